@@ -1,0 +1,14 @@
+#pragma once
+
+#include <functional>
+
+namespace ador::detail {
+
+/// How many workers `parallel_for` uses for `jobs` jobs.
+int worker_count(int jobs);
+
+/// Runs `work(job, worker)` for every job on OpenCV's threads. A worker does one job at a time, so
+/// its number can index scratch memory. The first exception ends the run and is rethrown.
+void parallel_for(int jobs, const std::function<void(int job, int worker)>& work);
+
+}  // namespace ador::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cmath>
+#include <locale>
+#include <sstream>
+#include <string>
+#include <string_view>
+
+#include "ador/core/error.hpp"
+
+namespace ador::detail {
+
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  (stream << ... << parts);
+  return stream.str();
+}
+
+template <class... Parts>
+void require(bool condition, const Parts&... message) {
+  if (!condition) {
+    throw InvalidArgument(text(message...));
+  }
+}
+
+inline void require_finite(std::string_view name, double value) {
+  require(std::isfinite(value), name, " is ", value, "; it must be a finite number");
+}
+
+inline void require_positive(std::string_view name, double value) {
+  require(std::isfinite(value) && value > 0, name, " is ", value, "; it must be above 0");
+}
+
+inline void require_between(std::string_view name, double value, double low, double high) {
+  require(value >= low && value <= high, name, " is ", value, "; it must be from ", low, " to ",
+          high);
+}
+
+inline void require_not_negative(std::string_view name, double value) {
+  require(std::isfinite(value) && value >= 0, name, " is ", value, "; it must be 0 or more");
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,161 @@
+#include "ador/core/tiles.hpp"
+
+#include <algorithm>
+#include <mutex>
+#include <opencv2/core.hpp>
+#include <opencv2/core/utils/fp_control_utils.hpp>
+#include <utility>
+
+#include "ador/core/parallel.hpp"
+#include "ador/core/require.hpp"
+#include "ador/core/samples.hpp"
+
+namespace ador::detail {
+namespace {
+
+// Tiles are this tall and twice as wide: they stay in the cache, and overlap by a few percent.
+constexpr int kTileSide = 256;
+// Beyond this depth, recomputing the overlap costs more than another trip through memory.
+constexpr int kHaloPerPass = 16;
+constexpr int kNoEnd = 1 << 28;
+
+int ceil_div(int a, int b) { return (a + b - 1) / b; }
+
+// A run of source cells, and where it goes in a tile.
+struct Run {
+  cv::Range source;
+  int at = 0;
+};
+
+std::vector<Run> runs_along(cv::Range wanted, int length, bool periodic) {
+  if (!periodic) {
+    const cv::Range inside = wanted & cv::Range(0, length);
+    return {{inside, inside.start - wanted.start}};
+  }
+  std::vector<Run> runs;
+  for (int i = wanted.start; i < wanted.end; i += runs.back().source.size()) {
+    const int start = (i % length + length) % length;
+    runs.push_back({{start, std::min(length, start + wanted.end - i)}, i - wanted.start});
+  }
+  return runs;
+}
+
+bool has_holes(const cv::Mat& block) {
+  return block.depth() == CV_16F ||
+         (block.depth() >= CV_32F && !std::isfinite(cv::sum(block.reshape(1))[0]));
+}
+
+// One thread's share of a pass: loads a tile, steps it and stores it.
+class TileWorker {
+ public:
+  TileWorker(const TileJob& job, cv::Range steps, cv::Size tile_size, int channels)
+      : job_(job), steps_(steps), halo_(job.halo * steps.size()), step_(job.make_step()) {
+    tile_.planes = make_planes(channels, tile_size + halo_ * 2, job.work_depth);
+  }
+
+  void process(const cv::Mat& source, cv::Mat& result, cv::Rect area) {
+    load(source, grown(area, halo_));
+    const cv::Rect kept(cv::Point(halo_), area.size());
+    for (int step = steps_.start; step < steps_.end; ++step) {
+      // Tiny fluxes underflow, and denormal arithmetic is many times slower.
+      const cv::FPDenormalsIgnoreHintScope flush_denormals;
+      tile_.cells = grown(kept, job_.halo * (steps_.end - 1 - step)) & tile_.field;
+      for (cv::Mat& plane : tile_.planes) {
+        fill_ghosts(plane, tile_.field, grown(tile_.cells, job_.halo), job_.borders);
+      }
+      step_(tile_, step);
+    }
+    pack(tile_.planes, kept.tl(), result(area));
+  }
+
+ private:
+  void load(const cv::Mat& source, cv::Rect wanted) {
+    const bool wrap_x = job_.borders.left.kind == Border::Kind::Periodic && source.cols > 1;
+    const bool wrap_y = job_.borders.first_row.kind == Border::Kind::Periodic && source.rows > 1;
+    tile_.field = grown({-wanted.tl(), source.size()}, {wrap_x ? kNoEnd : 0, wrap_y ? kNoEnd : 0});
+    tile_.has_holes = false;
+    for (const Run& rows : runs_along({wanted.y, wanted.br().y}, source.rows, wrap_y)) {
+      for (const Run& columns : runs_along({wanted.x, wanted.br().x}, source.cols, wrap_x)) {
+        const cv::Mat block = source(rows.source, columns.source);
+        unpack(block, tile_.planes, {columns.at, rows.at});
+        tile_.has_holes |= has_holes(block);
+      }
+    }
+  }
+
+  const TileJob& job_;
+  cv::Range steps_;
+  cv::Size halo_;
+  TileStep step_;
+  Tile tile_;
+};
+
+cv::Size tile_size_for(cv::Size field, cv::Size halo) {
+  const int side = std::max(kTileSide, 4 * std::max(halo.width, halo.height));
+  const int widest = side * std::max(2, side / (field.height + 2 * halo.height));
+  return {ceil_div(field.width, ceil_div(field.width, widest)),
+          ceil_div(field.height, ceil_div(field.height, side))};
+}
+
+void run_pass(const cv::Mat& source, cv::Mat& result, const TileJob& job, cv::Range steps,
+              const Progress& progress) {
+  const cv::Size size = tile_size_for(source.size(), job.halo * steps.size());
+  const int across = ceil_div(source.cols, size.width);
+  const int count = across * ceil_div(source.rows, size.height);
+  std::vector<std::unique_ptr<TileWorker>> workers(worker_count(count));
+  std::mutex progress_lock;
+  int done = 0;
+  parallel_for(count, [&](int index, int worker) {
+    if (!workers[worker]) {
+      workers[worker] = std::make_unique<TileWorker>(job, steps, size, source.channels());
+    }
+    const cv::Point corner(index % across * size.width, index / across * size.height);
+    workers[worker]->process(source, result, cv::Rect(corner, size) & cv::Rect({}, source.size()));
+    const std::scoped_lock lock(progress_lock);
+    report(progress, static_cast<double>(++done) / count);
+  });
+}
+
+bool share_memory(const cv::Mat& a, const cv::Mat& b) {
+  const std::less<> before;
+  return before(a.datastart, b.dataend) && before(b.datastart, a.dataend);
+}
+
+}  // namespace
+
+int work_depth_for(int depth) { return depth == CV_64F || depth == CV_32S ? CV_64F : CV_32F; }
+
+void require_field(const cv::Mat& field) {
+  require(!field.empty(), "the input is empty; pass a Mat with at least one sample");
+  require(field.dims == 2, "the input has ", field.dims, " dimensions; pass a 2-D Mat");
+}
+
+void run_tiles(const cv::Mat& source, cv::Mat& result, const TileJob& job,
+               const Progress& progress) {
+  require_field(source);
+  validate(job.borders);
+  const int reach = std::max({1, job.halo.width, job.halo.height});
+  const int passes = std::max(1, ceil_div(job.steps, std::max(1, kHaloPerPass / reach)));
+  const auto steps_before = [&](int pass) {
+    return static_cast<int>(int64_t{job.steps} * pass / passes);
+  };
+  cv::Mat input = source;
+  cv::Mat spare;
+  for (int pass = 0; pass < passes; ++pass) {
+    const bool last = pass == passes - 1;
+    cv::Mat& output = last ? result : spare;
+    output.create(input.size(),
+                  CV_MAKETYPE(last ? job.result_depth : job.work_depth, input.channels()));
+    if (share_memory(input, output)) {
+      input = input.clone();
+    }
+    run_pass(input, output, job, {steps_before(pass), steps_before(pass + 1)},
+             piece_of(progress, pass, passes));
+    if (!last) {
+      // The caller's Mat must never become the spare.
+      input = std::exchange(spare, pass == 0 ? cv::Mat() : input);
+    }
+  }
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <opencv2/core/mat.hpp>
+
+#include "ador/core/border.hpp"
+#include "ador/core/planes.hpp"
+#include "ador/core/progress.hpp"
+
+namespace ador::detail {
+
+/// A piece of a field, small enough to stay in the cache. Rectangles are in the planes'
+/// coordinates.
+struct Tile {
+  Planes planes;
+  cv::Rect cells;          ///< what this step must update; a halo around it holds valid values
+  cv::Rect field;          ///< where the whole field lies; it has no ends along a periodic axis
+  bool has_holes = false;  ///< whether any sample is NaN or infinite
+};
+
+/// Takes `tile.cells` through step number `step`. It may spoil every other cell of the planes.
+using TileStep = std::function<void(Tile& tile, int step)>;
+
+struct TileJob {
+  std::function<TileStep()> make_step;  ///< called once a thread, so a step can own scratch memory
+  cv::Size halo;                        ///< how far one step reads
+  int steps = 1;
+  Borders borders;
+  int work_depth = CV_32F;
+  int result_depth = CV_32F;
+};
+
+/// float where it holds every sample of that depth exactly, else double.
+int work_depth_for(int depth);
+
+/// Refuses an empty Mat, or one with more than two dimensions.
+void require_field(const cv::Mat& field);
+
+/// The driver. It cuts `source` into overlapping tiles, takes each through several steps while it
+/// is in the cache, and rounds once at the end. Tiles do not depend on the number of threads, so
+/// neither does the result. `result` may be `source`.
+void run_tiles(const cv::Mat& source, cv::Mat& result, const TileJob& job,
+               const Progress& progress = {});
+
+}  // namespace ador::detail

@@ -1,0 +1,100 @@
+#include "ador/diffusion/edge.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "ador/core/require.hpp"
+#include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/diffusion/edge_table.hpp"
+
+namespace ador {
+namespace {
+
+using detail::EdgeEntry;
+
+constexpr std::array kCatalogue = std::to_array<EdgeEntry>({
+    {Edge::Gaussian, "gaussian", [](double r) { return std::exp(-r * r / 2); }},
+    {Edge::Lorentz, "lorentz", [](double r) { return 1 / (1 + r * r); }},
+    {Edge::Exponential, "exponential", [](double r) { return std::exp(-r * r); }},
+    {Edge::Tukey, "tukey", [](double r) { return r < 1 ? std::pow(1 - r * r, 2) : 0; }},
+    {Edge::Charbonnier, "charbonnier", [](double r) { return 1 / std::sqrt(1 + r * r); }},
+    {Edge::Huber, "huber", [](double r) { return 1 / std::max(1.0, r); }},
+    {Edge::Weickert, "weickert", [](double r) { return -std::expm1(-3.31488 / std::pow(r, 8)); }},
+    {Edge::Butterworth, "butterworth", [](double r) { return 1 / (1 + std::pow(r, 4)); }},
+    {Edge::LogSquare, "log-square", [](double r) { return std::log1p(r * r); }},
+    {Edge::LogAbs, "log-abs", [](double r) { return std::log1p(r); }},
+    {Edge::QuarticRoot, "quartic-root", [](double r) { return std::pow(r, 0.25); }},
+    {Edge::Constant, "constant", [](double /*r*/) { return 1.0; }},
+});
+
+const EdgeEntry& entry_of(Edge shape) { return kCatalogue.at(static_cast<size_t>(shape)); }
+
+bool stops_at_edges(const EdgeEntry& entry) { return entry.of_ratio(2) < entry.of_ratio(0); }
+
+}  // namespace
+
+std::span<const Edge> edge_stopping_functions() {
+  static const std::vector<Edge> shapes = [] {
+    std::vector<Edge> found;
+    for (const EdgeEntry& entry : kCatalogue) {
+      if (stops_at_edges(entry)) {
+        found.push_back(entry.shape);
+      }
+    }
+    return found;
+  }();
+  return shapes;
+}
+
+EdgeFunction::EdgeFunction(EdgeShape shape, double kappa)
+    : shape_(std::move(shape)), kappa_(kappa) {
+  detail::require_positive("kappa", kappa);
+  detail::require_between("kappa", kappa, 1e-150, 1e150);  // its square must be a double
+  if (const auto* formula = std::get_if<EdgeFormula>(&shape_)) {
+    detail::require(formula->g != nullptr, "the edge function ", name(), " is empty; set its g");
+    table_ = std::make_shared<detail::EdgeTable>(
+        name(), [&](double s) { return formula->g(s, kappa); }, kappa);
+    largest_ = table_->largest();
+  } else if ((*this)(0) == 0) {
+    largest_ = std::numeric_limits<double>::infinity();
+  }
+}
+
+double EdgeFunction::operator()(double s) const {
+  if (const auto* formula = std::get_if<EdgeFormula>(&shape_)) {
+    return s == 0 ? table_->at(0) : formula->g(std::abs(s), kappa_);
+  }
+  return entry_of(std::get<Edge>(shape_)).of_ratio(std::abs(s) / kappa_);
+}
+
+std::string EdgeFunction::name() const {
+  const auto* formula = std::get_if<EdgeFormula>(&shape_);
+  return formula != nullptr ? formula->name : std::string(entry_of(std::get<Edge>(shape_)).name);
+}
+
+namespace detail {
+
+std::span<const EdgeEntry> edge_catalogue() { return kCatalogue; }
+
+std::optional<double> falls_to(const EdgeFunction& edge, double share) {
+  const double level = share * edge(0);
+  double low = 0;
+  double high = edge.kappa() * 0x1p-20;
+  while (edge(high) > level) {
+    low = high;
+    high *= 2;
+    if (high > edge.kappa() * 0x1p20) {
+      return std::nullopt;
+    }
+  }
+  for (int halving = 0; halving < 50; ++halving) {
+    const double middle = (low + high) / 2;
+    (edge(middle) > level ? low : high) = middle;
+  }
+  return level > 0 ? std::optional(high) : std::nullopt;
+}
+
+}  // namespace detail
+}  // namespace ador

@@ -1,0 +1,300 @@
+#include "ador/diffusion/faces.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/diffusion/faces.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/diffusion/edge-inl.hpp"
+
+// The pass over row y computes four faces for each column x, and finishes that row:
+//
+//            a            a is (x, y) and c is (x, y + 1)
+//          / | \          south: a to c, south-east: a to r, south-west: a to l
+//         l  c--r         east: c to r
+//
+// What these fluxes owe to row y + 1 waits in line buffers until the next pass. So no flux is
+// computed twice, no lanes are shuffled, and row y can be overwritten as the pass goes.
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+namespace {
+
+// The line buffers of one channel. Fluxes owed to the right alternate between two, because a
+// vector reads the entry that the vector before it has just written.
+enum Line : int { kOwedHere, kOwedLeft, kOwedRight, kOwedRightToo, kLinesPerChannel };
+
+// The lines shared by all channels.
+enum SharedLine : int {
+  kWeights = 0,
+  kConductances = kWeights + kFaceCount,
+  kZeros = kConductances + kFaceCount,
+  kDiscarded,
+  kSharedLines
+};
+
+template <class T>
+struct RowPair {
+  const T* upper;
+  const T* lower;
+};
+
+template <class T>
+struct ChannelPass {
+  RowPair<T> rows;
+  T* out;
+  T* owed_here;
+  T* owed_left;
+  const T* owed_right_before;
+  T* owed_right;
+};
+
+template <class T>
+using FaceLines = std::array<const T*, kFaceCount>;
+
+template <class D, class T>
+HWY_INLINE hn::Vec<D> jump(D d, Face face, RowPair<T> rows, ptrdiff_t x) {
+  const ptrdiff_t shift = face == kSouth ? 0 : (face == kSouthWest ? -1 : 1);
+  return hn::Sub(hn::LoadU(d, rows.lower + x + shift),
+                 hn::LoadU(d, (face == kEast ? rows.lower : rows.upper) + x));
+}
+
+// Conductances computed in registers from the jumps themselves: the common cases of an image.
+template <Edge kShape>
+struct FromJumps {
+  FaceLines<float> weights;
+  std::array<float, kFaceCount> to_ratio;
+
+  template <class D, class V, size_t kChannels>
+  HWY_INLINE void to_fluxes(D d, Face face, ptrdiff_t x, V (&jumps)[kChannels]) const {
+    V squares = hn::Mul(jumps[0], jumps[0]);
+#pragma GCC unroll 4
+    for (size_t c = 1; c < kChannels; ++c) {
+      squares = hn::MulAdd(jumps[c], jumps[c], squares);
+    }
+    const V g = edge_of(d, kShape, hn::Mul(squares, hn::Set(d, to_ratio[face])));
+    const V conductance = hn::Mul(g, hn::LoadU(d, weights[face] + x));
+#pragma GCC unroll 4
+    for (V& value : jumps) {
+      value = hn::Mul(value, conductance);
+    }
+  }
+};
+
+// Conductances that were computed for the row beforehand. Zero stops even a NaN.
+template <class T>
+struct FromLines {
+  FaceLines<T> lines;
+
+  template <class D, class V>
+  HWY_INLINE void to_fluxes(D d, Face face, ptrdiff_t x, V (&jumps)[1]) const {
+    const V conductance = hn::LoadU(d, lines[face] + x);
+    jumps[0] = hn::IfThenZeroElse(hn::Eq(conductance, hn::Zero(d)), hn::Mul(jumps[0], conductance));
+  }
+};
+
+template <bool kDiagonals, class D, class T, class V, size_t kChannels>
+HWY_INLINE void settle(D d, const ChannelPass<T>& pass, const V (&flux)[kFaceCount][kChannels],
+                       size_t c, ptrdiff_t x) {
+  V gain = hn::Sub(hn::LoadU(d, pass.owed_here + x), hn::LoadU(d, pass.owed_right_before + x - 1));
+  gain = hn::Add(gain, flux[kSouth][c]);
+  V rightward = flux[kEast][c];
+  if constexpr (kDiagonals) {
+    gain = hn::Add(hn::Sub(gain, hn::LoadU(d, pass.owed_left + x + 1)),
+                   hn::Add(flux[kSouthEast][c], flux[kSouthWest][c]));
+    rightward = hn::Add(rightward, flux[kSouthEast][c]);
+    hn::StoreU(flux[kSouthWest][c], d, pass.owed_left + x);
+  }
+  hn::StoreU(hn::Sub(flux[kEast][c], flux[kSouth][c]), d, pass.owed_here + x);
+  hn::StoreU(rightward, d, pass.owed_right + x);
+  hn::StoreU(hn::Add(hn::LoadU(d, pass.out + x), gain), d, pass.out + x);
+}
+
+template <bool kDiagonals, class T, size_t kChannels, class Source>
+void pass_row(const std::array<ChannelPass<T>, kChannels> channels, const Source source,
+              cv::Range columns) {
+  const hn::ScalableTag<T> d;
+  for (ptrdiff_t x = columns.start; x < columns.end; x += static_cast<ptrdiff_t>(hn::Lanes(d))) {
+    hn::Vec<decltype(d)> flux[kFaceCount][kChannels];
+#pragma GCC unroll 4
+    for (int face = 0; face < (kDiagonals ? kFaceCount : kSouthEast); ++face) {
+#pragma GCC unroll 4
+      for (size_t c = 0; c < kChannels; ++c) {
+        flux[face][c] = jump(d, static_cast<Face>(face), channels[c].rows, x);
+      }
+      source.to_fluxes(d, static_cast<Face>(face), x, flux[face]);
+    }
+#pragma GCC unroll 4
+    for (size_t c = 0; c < kChannels; ++c) {
+      settle<kDiagonals>(d, channels[c], flux, c, x);
+    }
+  }
+}
+
+// Lays out the scratch lines, and hands the row passes their pointers.
+template <class T>
+class Sweeper {
+ public:
+  Sweeper(const FaceSweep& sweep, Planes& out, cv::Mat& scratch)
+      : sweep_(sweep), out_(out), scratch_(scratch) {
+    const auto lanes = static_cast<int>(hn::Lanes(hn::ScalableTag<T>()));
+    columns_ = {(sweep.cells.x - 1) / lanes * lanes, sweep.cells.br().x + 1};
+    for (int face = 0; face < kFaceCount; ++face) {
+      const double unit = sweep.edge->kappa() * sweep.distance[face];
+      to_ratio_[face] =
+          static_cast<T>(1 / (unit * unit * static_cast<double>(sweep.guide->size())));
+      cv::Range open = columns_;
+      if (face >= kSouthEast) {
+        const int inset = face == kSouthWest ? 1 : 0;
+        open &= cv::Range(sweep.open.x + inset, sweep.open.br().x - 1 + inset);
+      }
+      T* line = scratch.ptr<T>(kWeights + face);
+      std::fill(line + columns_.start, line + columns_.end, T{0});
+      std::fill(line + open.start, line + open.end, static_cast<T>(sweep.weight[face]));
+    }
+  }
+
+  template <Edge kShape, size_t kChannels>
+  void run_from_jumps() {
+    for (int y = sweep_.cells.y - 1; y < sweep_.cells.br().y; ++y) {
+      std::array<ChannelPass<T>, kChannels> channels{};
+      for (size_t c = 0; c < kChannels; ++c) {
+        channels[c] = channel_pass(static_cast<int>(c), y);
+      }
+      run_row(channels, FromJumps<kShape>{weights(y), to_ratio_});
+    }
+  }
+
+  void run_from_lines() {
+    FromLines<T> source{};
+    for (int y = sweep_.cells.y - 1; y < sweep_.cells.br().y; ++y) {
+      for (int face = 0; face < (sweep_.diagonals ? kFaceCount : kSouthEast); ++face) {
+        source.lines[face] = measure(static_cast<Face>(face), y);
+      }
+      for (int c = 0; c < std::ssize(out_); ++c) {
+        run_row(std::array{channel_pass(c, y)}, source);
+      }
+    }
+  }
+
+ private:
+  template <class Channels, class Source>
+  void run_row(const Channels& channels, const Source& source) {
+    if (sweep_.diagonals) {
+      pass_row<true>(channels, source, columns_);
+    } else {
+      pass_row<false>(channels, source, columns_);
+    }
+  }
+
+  static RowPair<T> rows_at(const cv::Mat& plane, int y) {
+    return {plane.ptr<T>(y), plane.ptr<T>(y + 1)};
+  }
+
+  ChannelPass<T> channel_pass(int c, int y) {
+    const auto line = [&](int which) {
+      return scratch_.ptr<T>(kSharedLines + c * kLinesPerChannel + which);
+    };
+    // The pass above the first row only fills the line buffers.
+    T* out = y < sweep_.cells.y ? scratch_.ptr<T>(kDiscarded) : out_[c].template ptr<T>(y);
+    return {rows_at((*sweep_.potential)[c], y),
+            out,
+            line(kOwedHere),
+            line(kOwedLeft),
+            line(kOwedRight + y % 2),
+            line(kOwedRightToo - y % 2)};
+  }
+
+  [[nodiscard]] FaceLines<T> weights(int y) const {
+    const bool closed = y < sweep_.open.y || y + 1 >= sweep_.open.br().y;
+    FaceLines<T> lines{};
+    for (int face = 0; face < kFaceCount; ++face) {
+      lines[face] = scratch_.ptr<T>(closed && face >= kSouthEast ? kZeros : kWeights + face);
+    }
+    return lines;
+  }
+
+  const T* measure(Face face, int y) {
+    const hn::ScalableTag<T> d;
+    const size_t end = columns_.end;
+    T* line = scratch_.ptr<T>(int{kConductances} + face);
+    const T* so_far = scratch_.ptr<T>(kZeros);
+    for (const cv::Mat& plane : *sweep_.guide) {
+      const RowPair<T> rows = rows_at(plane, y);
+      for (size_t x = columns_.start; x < end; x += hn::Lanes(d)) {
+        const auto difference = jump(d, face, rows, static_cast<ptrdiff_t>(x));
+        hn::StoreU(hn::MulAdd(difference, difference, hn::LoadU(d, so_far + x)), d, line + x);
+      }
+      so_far = line;
+    }
+    const T* weight = weights(y)[face];
+    const auto to_ratio = hn::Set(d, to_ratio_[face]);
+    for (size_t x = columns_.start; x < end; x += hn::Lanes(d)) {
+      const auto squares = hn::LoadU(d, line + x);
+      const auto g = edge_of(d, *sweep_.edge, hn::Mul(squares, to_ratio));
+      const auto finite = hn::Le(squares, hn::Set(d, std::numeric_limits<T>::max()));
+      hn::StoreU(hn::IfThenElseZero(finite, hn::Mul(g, hn::LoadU(d, weight + x))), d, line + x);
+    }
+    return line;
+  }
+
+  const FaceSweep& sweep_;
+  Planes& out_;
+  cv::Mat& scratch_;
+  cv::Range columns_;
+  std::array<T, kFaceCount> to_ratio_{};
+};
+
+// Runs the sweep if `shape` is one of `kShapes`, for grey or colour.
+template <size_t... kShapes>
+bool run_from_jumps(Sweeper<float>& sweeper, Edge shape, size_t channels,
+                    std::index_sequence<kShapes...> /*shapes*/) {
+  using Run = void (Sweeper<float>::*)();
+  const std::array<Run, sizeof...(kShapes)> grey{
+      &Sweeper<float>::run_from_jumps<static_cast<Edge>(kShapes), 1>...};
+  const std::array<Run, sizeof...(kShapes)> colour{
+      &Sweeper<float>::run_from_jumps<static_cast<Edge>(kShapes), 3>...};
+  const auto index = static_cast<size_t>(shape);
+  if (index >= grey.size() || (channels != 1 && channels != 3)) {
+    return false;
+  }
+  (sweeper.*(channels == 1 ? grey : colour)[index])();
+  return true;
+}
+
+void sweep_faces(const FaceSweep& sweep, Planes& out, cv::Mat& scratch) {
+  const cv::Size lines(out[0].cols, kSharedLines + static_cast<int>(out.size()) * kLinesPerChannel);
+  if (scratch.size() != lines || scratch.depth() != out[0].depth()) {
+    scratch = make_plane(lines, out[0].depth());
+  }
+  if (out[0].depth() == CV_64F) {
+    Sweeper<double>(sweep, out, scratch).run_from_lines();
+    return;
+  }
+  Sweeper<float> sweeper(sweep, out, scratch);
+  const bool plain = sweep.guide == sweep.potential && !sweep.has_holes &&
+                     EdgeAccess::table(*sweep.edge) == nullptr;
+  constexpr auto kStopping = std::make_index_sequence<static_cast<size_t>(Edge::LogSquare)>();
+  if (!plain || !run_from_jumps(sweeper, EdgeAccess::shape(*sweep.edge), out.size(), kStopping)) {
+    sweeper.run_from_lines();
+  }
+}
+
+}  // namespace
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ador::detail {
+
+HWY_EXPORT(sweep_faces);
+
+void add_face_fluxes(const FaceSweep& sweep, Planes& out, cv::Mat& scratch) {
+  HWY_DYNAMIC_DISPATCH(sweep_faces)(sweep, out, scratch);
+}
+
+}  // namespace ador::detail
+#endif

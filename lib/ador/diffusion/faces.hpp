@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <opencv2/core/mat.hpp>
+
+#include "ador/core/planes.hpp"
+#include "ador/diffusion/edge.hpp"
+
+namespace ador::detail {
+
+/// The four ways to pair a cell with a neighbour; the other four are these, seen from the far side.
+enum Face : int { kEast, kSouth, kSouthEast, kSouthWest, kFaceCount };
+
+/// `out += sum over neighbours of weight g(s) (potential there - potential here)`, where `s^2` is
+/// the squared jump of `guide` per distance, averaged over its channels.
+struct FaceSweep {
+  const Planes* potential = nullptr;  ///< valid one cell around `cells`
+  const Planes* guide = nullptr;      ///< likewise; often the same planes
+  const EdgeFunction* edge = nullptr;
+  std::array<double, kFaceCount> weight{};
+  std::array<double, kFaceCount> distance{};
+  bool diagonals = false;
+  cv::Rect cells;
+  cv::Rect open;           ///< nothing flows diagonally to or from a cell outside this
+  bool has_holes = false;  ///< if set, nothing flows to or from a sample that is not finite
+};
+
+/// The short-stencil diffusion loop. Each face's flux is computed once, and `out` may be the
+/// potential itself. It spoils `out` to the left and right of `sweep.cells`.
+void add_face_fluxes(const FaceSweep& sweep, Planes& out, cv::Mat& scratch);
+
+}  // namespace ador::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <vector>
+
+#include "ador/diffusion/stencil.hpp"
+
+namespace ador::detail {
+
+/// Weights at offsets 0, 1, 2, ...; those at negative offsets are the same, or negated if `odd`.
+struct Taps {
+  std::vector<double> weights;
+  bool odd = false;
+
+  [[nodiscard]] int reach() const { return static_cast<int>(weights.size()) - 1; }
+};
+
+Taps derivative_taps(const Stencil& stencil, int order, double spacing);
+
+/// A unit-sum Gaussian, cut off at three sigma.
+Taps gaussian_taps(double sigma);
+
+/// What the taps multiply a wave of `angle` radians a cell by; for odd taps, that over `i`.
+double gain_at(const Taps& taps, double angle);
+double largest_gain(const Taps& taps);
+
+}  // namespace ador::detail
