@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <limits>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ador/diffusion/diffusion.hpp"
+#include "ador/flow/grid.hpp"
+#include "ador/flow/pressure_tensor.hpp"
+
+namespace ador::detail {
+
+/// A function of x, y and t; for a source, then of the primitive fields. A copy may be called from
+/// another thread.
+using Formula = std::function<double(std::span<const double>)>;
+using Formulas = std::map<std::string, Formula>;
+
+inline double evaluate(const Formula& formula, cv::Point2d at, double time) {
+  return formula(std::array{at.x, at.y, time});
+}
+
+enum class Equations { Burgers, Incompressible };
+
+/// A stretch of one side of the domain.
+struct Segment {
+  enum class Kind { Periodic, Wall, Outflow, Given };
+
+  Kind kind = Kind::Outflow;
+  Formulas values;  ///< by primitive field; those left out flow out
+  Formula where;    ///< empty for everywhere
+};
+
+/// The first segment whose `where` holds applies. The last one has none.
+using Side = std::vector<Segment>;
+
+enum SideIndex : int { kLeft, kRight, kBottom, kTop };
+
+struct Schedule {
+  double end = 1;
+  std::vector<double> outputs;  ///< rising, above 0, and ending with `end`
+  double cfl = 0.45;
+  std::optional<double> dt;
+};
+
+struct Scheme {
+  enum class Method { Paper };
+  enum class Stepper { RungeKutta4, Adi };
+
+  Method method = Method::Paper;
+  Stepper stepper = Stepper::RungeKutta4;
+  Stencil stencil = Stencil::dsc();
+  std::optional<Diffusion> ador;  ///< the solver sets its stencil and spacing
+  std::optional<ArtificialPressure> pressure;
+};
+
+struct Problem {
+  Equations equations = Equations::Burgers;
+  double reynolds = std::numeric_limits<double>::infinity();
+  Grid grid;
+  Formulas initial;  ///< by primitive field
+  Formulas exact;    ///< likewise, where the case knows its answer
+  std::array<Side, 4> sides;
+  Schedule time;
+  Scheme scheme;
+};
+
+/// Whether the whole of both sides across `axis` is of this kind.
+inline bool bounded_by(const Problem& problem, Axis axis, Segment::Kind kind) {
+  const auto is_kind = [&](int side) {
+    return problem.sides[side].size() == 1 && problem.sides[side][0].kind == kind;
+  };
+  return axis == Axis::X ? is_kind(kLeft) && is_kind(kRight) : is_kind(kBottom) && is_kind(kTop);
+}
+
+}  // namespace ador::detail

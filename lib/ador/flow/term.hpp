@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "ador/core/tiles.hpp"
+#include "ador/flow/problem.hpp"
+
+namespace ador::detail {
+
+/// How fast the state can change: the stable step is about one over the total.
+struct Pace {
+  std::array<double, 2> waves{};  ///< the fastest wave along x and along y, in cells per unit time
+  double other = 0;               ///< diffusion and sources
+
+  [[nodiscard]] double total() const { return waves[0] + waves[1] + other; }
+};
+
+/// Where in time a rate is wanted.
+struct Instant {
+  double time = 0;
+  double dt = 0;  ///< of the whole step
+  Pace pace;      ///< at the start of the step
+};
+
+/// One term of `dq/dt`. It sees a band of rows whose ghost cells are filled, and owns its scratch
+/// memory, so each thread has its own.
+class Term {
+ public:
+  Term() = default;
+  Term(const Term&) = delete;
+  Term& operator=(const Term&) = delete;
+  virtual ~Term() = default;
+
+  [[nodiscard]] virtual cv::Size halo() const = 0;
+
+  /// `out += factor * rate` on `q.cells`. The rest of those rows of `out` may be spoilt.
+  virtual void add_rate(const Tile& q, const Instant& now, double factor, Planes& out) = 0;
+
+  /// Infinite if the term cannot work on this state.
+  virtual Pace pace(const Tile& q, double time) = 0;
+
+  /// Whether this is the physical viscosity, which ADI treats implicitly.
+  [[nodiscard]] virtual bool is_viscous() const { return false; }
+};
+
+using Terms = std::vector<std::unique_ptr<Term>>;
+
+Terms terms_of(const Problem& problem);
+
+/// The real-axis stability limit of the explicit steppers, near enough.
+inline constexpr double kDecayPerStep = 2.5;
+
+/// The largest magnitude in `cells`; infinite if any is not a number.
+double largest_in(const cv::Mat& plane, cv::Rect cells);
+
+}  // namespace ador::detail

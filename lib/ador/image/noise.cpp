@@ -1,0 +1,71 @@
+#include "ador/image/noise.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <opencv2/core.hpp>
+#include <vector>
+
+#include "ador/core/tiles.hpp"
+#include "ador/diffusion/stencil.hpp"
+
+namespace ador {
+namespace {
+
+constexpr double kMedianOfNormal = 0.6744897501960817;  // of its absolute value
+constexpr int kPatchSide = 128;
+constexpr int kPatchesPerAxis = 6;
+
+// Evenly spread ranges that mirror each other, so a flipped image gives the same estimate.
+std::vector<cv::Range> patches_along(int length) {
+  if (length <= kPatchSide * kPatchesPerAxis) {
+    return {{0, length}};
+  }
+  std::vector<cv::Range> ranges;
+  for (int i = 0; i < kPatchesPerAxis / 2; ++i) {
+    const int start = (length - kPatchSide) / (kPatchesPerAxis - 1) * i;
+    ranges.emplace_back(start, start + kPatchSide);
+    ranges.emplace_back(length - start - kPatchSide, length - start);
+  }
+  return ranges;
+}
+
+void add_responses(cv::Mat patch, std::vector<double>& responses) {
+  double gain = 1;
+  for (const Axis axis : {Axis::X, Axis::Y}) {
+    const cv::Size rim = axis == Axis::X ? cv::Size(1, 0) : cv::Size(0, 1);
+    if ((axis == Axis::X ? patch.cols : patch.rows) >= 3) {
+      cv::Mat curvature;
+      derivative(patch, curvature, {.axis = axis, .order = 2, .stencil = Stencil()});
+      patch = curvature(detail::grown({{}, patch.size()}, rim * -1));
+      gain *= std::sqrt(6.0);
+    }
+  }
+  if (gain == 1) {
+    return;
+  }
+  for (const double response : cv::Mat1d(patch.reshape(1))) {
+    if (std::isfinite(response)) {
+      responses.push_back(std::abs(response) / gain);
+    }
+  }
+}
+
+}  // namespace
+
+double estimate_noise(const cv::Mat& image) {
+  detail::require_field(image);
+  std::vector<double> responses;
+  for (const cv::Range rows : patches_along(image.rows)) {
+    for (const cv::Range columns : patches_along(image.cols)) {
+      add_responses(image(rows, columns), responses);
+    }
+  }
+  if (responses.empty()) {
+    return 0;
+  }
+  const auto median = responses.begin() + std::ssize(responses) / 2;
+  std::nth_element(responses.begin(), median, responses.end());
+  return *median / kMedianOfNormal;
+}
+
+}  // namespace ador

@@ -1,0 +1,226 @@
+#include "ador/io/case_tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ador/flow/equation.hpp"
+
+namespace ador::detail {
+namespace {
+
+using Names = std::vector<std::string>;
+
+constexpr int kMostCells = 1'000'000'000;  // along an axis
+constexpr int kMostOutputs = 9999;         // frames are numbered with four digits
+
+Names joined(Names names, const Names& more) {
+  names.insert(names.end(), more.begin(), more.end());
+  return names;
+}
+
+Names field_names(const Problem& problem) {
+  Names names;
+  for (const Component& component : equation_of(problem).components) {
+    names.push_back(component.name);
+  }
+  return names;
+}
+
+// A formula gets x, y and t in these places. In 1-D, y has a name that nobody will type.
+Names coordinates(const Grid& grid) { return {"x", grid.dimensions == 2 ? "y" : "_", "t"}; }
+
+Formulas read_formulas(const CaseEntry& table, const Names& names, const Names& variables) {
+  Formulas formulas;
+  for (const std::string& name : names) {
+    if (table[name]) {
+      formulas[name] = table[name].formula(variables);
+    }
+  }
+  return formulas;
+}
+
+void read_physics(const CaseEntry& root, Problem& problem, Constants& constants) {
+  const Names common{"equations", "constants", "grid",   "initial",
+                     "boundary",  "time",      "scheme", "exact"};
+  root.allow_keys(joined(common, {"reynolds"}));
+  problem.equations = root["equations"].choice<Equations>(
+      {{"burgers", Equations::Burgers}, {"incompressible", Equations::Incompressible}});
+  if (root["reynolds"]) {
+    problem.reynolds = root["reynolds"].number_above(0, true);
+  }
+  constants["reynolds"] = problem.reynolds;
+}
+
+void read_constants(const CaseEntry& table, Constants& constants) {
+  const Names taken{"x", "y", "t", "pi",    "rho",   "u",       "v",
+                    "p", "h", "s", "kappa", "gamma", "gravity", "reynolds"};
+  Constants own;
+  for (const std::string& name : table.keys()) {
+    table[name].require(std::find(taken.begin(), taken.end(), name) == taken.end(),
+                        "already has a meaning; use another name");
+    own[name] = table[name].number();
+    table[name].explained([&] { return Expression("0", {}, own)({}); });
+  }
+  constants.merge(own);
+}
+
+Grid read_grid(const CaseEntry& table) {
+  table.allow_keys({"x", "y", "cells", "points"});
+  table["points"].require(!(table["points"] && table["cells"]),
+                          "and grid.cells are both set; keep one");
+  const bool on_nodes = static_cast<bool>(table["points"]);
+  const CaseEntry size = table[on_nodes ? "points" : "cells"];
+  const std::vector<CaseEntry> counts = size.items();
+  Grid grid{.dimensions = table["y"] ? 2 : 1};
+  const auto read_axis = [&](const CaseEntry& extent, const CaseEntry& count) {
+    const std::vector<CaseEntry> ends = extent.items();
+    extent.require(ends.size() == 2, "needs its two ends; write it like [0, 1]");
+    const double low = ends[0].number();
+    return GridAxis{low, ends[1].number_above(low), count.whole_number(2, kMostCells), on_nodes};
+  };
+  grid.x = read_axis(table["x"], counts[0]);
+  size.require(std::ssize(counts) == grid.dimensions, "has ", counts.size(), " of them for a ",
+               grid.dimensions, "-D grid; give one count with grid.x alone, and two with grid.y");
+  if (grid.dimensions == 2) {
+    grid.y = read_axis(table["y"], counts[1]);
+  }
+  return grid;
+}
+
+void read_initial(const CaseEntry& table, Problem& problem) {
+  if (table["v"]) {
+    problem.initial["v"] = {};  // which tells 2-D Burgers that it carries a vector
+  }
+  const Names names = field_names(problem);
+  table.allow_keys(names);
+  for (const std::string& name : names) {
+    problem.initial[name] = table[name].formula(coordinates(problem.grid));
+  }
+}
+
+Segment read_segment(const CaseEntry& entry, const Problem& problem) {
+  const Choices<Segment::Kind> kinds{{"periodic", Segment::Kind::Periodic},
+                                     {"wall", Segment::Kind::Wall},
+                                     {"outflow", Segment::Kind::Outflow}};
+  if (!entry.is_table()) {
+    return {entry.choice(kinds)};
+  }
+  const Names names = field_names(problem);
+  entry.allow_keys(entry["type"] ? Names{"type", "where"} : joined(names, {"type", "where"}));
+  Segment segment{entry["type"] ? entry["type"].choice(kinds) : Segment::Kind::Given,
+                  read_formulas(entry, names, coordinates(problem.grid))};
+  entry.require(entry["type"] || !segment.values.empty(),
+                "is empty; give it field values, or a type");
+  if (entry["where"]) {
+    segment.where = entry["where"].formula(coordinates(problem.grid));
+  }
+  return segment;
+}
+
+Side read_side(const CaseEntry& entry, const Problem& problem) {
+  entry.require(static_cast<bool>(entry),
+                "is missing; set it to \"periodic\", \"wall\", \"outflow\" or a table of values");
+  const std::vector<CaseEntry> items = entry.items();
+  Side side;
+  for (const CaseEntry& item : items) {
+    const Segment& segment = side.emplace_back(read_segment(item, problem));
+    const bool periodic = segment.kind == Segment::Kind::Periodic;
+    item.require(static_cast<bool>(segment.where) == (side.size() < items.size()),
+                 "needs a 'where' on every part but the last; write it like [{ where = \"x < 1\", "
+                 "u = 1 }, \"wall\"]");
+    item.require(!periodic || items.size() == 1,
+                 "is periodic only in part; make the whole side periodic");
+    item.require(periodic || problem.equations != Equations::Incompressible,
+                 "must be \"periodic\" for incompressible flow");
+  }
+  return side;
+}
+
+void read_boundaries(const CaseEntry& table, Problem& problem) {
+  const Names keys{"x", "left", "right", "y", "bottom", "top"};
+  table.allow_keys({keys.begin(), problem.grid.dimensions == 2 ? keys.end() : keys.begin() + 3});
+  for (const Axis axis : problem.grid.axes()) {
+    const size_t index = axis == Axis::X ? 0 : 1;
+    const CaseEntry both = table[keys[3 * index]];
+    const std::array<CaseEntry, 2> ends{table[keys[3 * index + 1]], table[keys[3 * index + 2]]};
+    for (size_t end = 0; end < 2; ++end) {
+      const bool inherits = !ends[end] && (both || !ends[1 - end]);
+      problem.sides[2 * index + end] = read_side(inherits ? both : ends[end], problem);
+    }
+    const bool periodic = problem.sides[2 * index][0].kind == Segment::Kind::Periodic;
+    (ends[0] ? ends[0] : ends[1])
+        .require(periodic == (problem.sides[2 * index + 1][0].kind == Segment::Kind::Periodic),
+                 "leaves one end periodic and the other not; make both periodic, or neither");
+    (axis == Axis::X ? problem.grid.x : problem.grid.y).periodic = periodic;
+  }
+}
+
+std::vector<double> read_outputs(const CaseEntry& table, double end) {
+  std::vector<double> times{end};
+  if (table["outputs"]) {
+    table["every"].require(!table["every"], "and time.outputs are both set; keep one");
+    for (const CaseEntry& item : table["outputs"].items()) {
+      const double time = item.number();
+      item.require(time >= 0 && (time <= end || table["end"].is_from_command_line()), "has ", time,
+                   "; outputs must be from 0 to time.end, ", end);
+      times.push_back(time);
+    }
+    table["outputs"].require(times.size() <= kMostOutputs, "has too many times; the limit is ",
+                             kMostOutputs - 1);
+  } else if (table["every"]) {
+    const double every = table["every"].number_above(0);
+    table["every"].require(end / every < kMostOutputs, "gives too many frames; the limit is ",
+                           kMostOutputs - 1);
+    for (int i = 1; i * every < end * (1 - 1e-12); ++i) {
+      // 3 * 0.1 is not 0.3, which is what was meant. Other multiples are left as they are.
+      const double rounded = std::stod(fmt::format("{:.12g}", i * every));
+      times.push_back(std::abs(rounded - i * every) <= 4e-16 * rounded ? rounded : i * every);
+    }
+  }
+  std::erase_if(times, [&](double time) { return time == 0 || time > end; });
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
+}
+
+Schedule read_schedule(const CaseEntry& table) {
+  table.allow_keys({"end", "outputs", "every", "cfl", "dt"});
+  Schedule schedule{.end = table["end"].number_above(0)};
+  schedule.outputs = read_outputs(table, schedule.end);
+  if (table["dt"]) {
+    table["cfl"].require(!table["cfl"], "and time.dt are both set; keep one");
+    schedule.dt = table["dt"].number_above(0);
+    table["dt"].require(schedule.end / *schedule.dt <= 1e12,
+                        "needs more than 1e12 steps; use a longer one");
+  } else if (table["cfl"]) {
+    schedule.cfl = table["cfl"].number_above(0);
+    table["cfl"].require(schedule.cfl <= 1, "is ", schedule.cfl,
+                         ", which is unstable; use at most 1");
+  }
+  return schedule;
+}
+
+}  // namespace
+
+Problem read_problem(const toml::table& document, const CaseSource& source) {
+  Constants constants;
+  const CaseEntry root(document, source.name, constants);
+  Problem problem;
+  read_physics(root, problem, constants);
+  read_constants(root["constants"], constants);
+  problem.grid = read_grid(root["grid"]);
+  root["equations"].require(
+      problem.equations != Equations::Incompressible || problem.grid.dimensions == 2,
+      "is incompressible, which needs a 2-D grid; add grid.y");
+  read_initial(root["initial"], problem);
+  read_boundaries(root["boundary"], problem);
+  problem.time = read_schedule(root["time"]);
+  problem.scheme = read_scheme(root["scheme"], problem);
+  root["exact"].allow_keys(field_names(problem));
+  problem.exact = read_formulas(root["exact"], field_names(problem), coordinates(problem.grid));
+  return problem;
+}
+
+}  // namespace ador::detail

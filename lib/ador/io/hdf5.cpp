@@ -1,0 +1,165 @@
+#include "ador/io/hdf5.hpp"
+
+#include <hdf5.h>
+
+#include <array>
+#include <climits>
+
+#include "ador/core/require.hpp"
+
+namespace ador::detail {
+namespace {
+
+using Id = std::shared_ptr<const hid_t>;
+
+void check(int64_t status, std::string_view what) {
+  if (status < 0) {
+    throw Error(text("HDF5 failed at '", what, "'"));
+  }
+}
+
+Id own(hid_t id, std::string_view what) {
+  check(id, what);
+  return {new hid_t(id), [](const hid_t* owned) {
+            H5Idec_ref(*owned);
+            delete owned;
+          }};
+}
+
+void start_hdf5() {
+  H5dont_atexit();  // it would crash there, on a file that a full disk kept it from closing
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+// Without timestamps, equal contents are equal bytes.
+Id untimed(hid_t kind) {
+  Id properties = own(H5Pcreate(kind), "properties");
+  check(H5Pset_obj_track_times(*properties, false), "properties");
+  return properties;
+}
+
+// Files get their names only when whole, and many cluster file systems have no locks.
+Id unlocked() {
+  Id properties = own(H5Pcreate(H5P_FILE_ACCESS), "properties");
+  check(H5Pset_file_locking(*properties, false, true), "properties");
+  return properties;
+}
+
+Id space_of(const std::vector<hsize_t>& shape) {
+  return own(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr), "shape");
+}
+
+Id text_type(size_t length) {
+  Id type = own(H5Tcopy(H5T_C_S1), "text");
+  check(H5Tset_size(*type, std::max<size_t>(length, 1)), "text");
+  check(H5Tset_strpad(*type, H5T_STR_NULLPAD), "text");
+  return type;
+}
+
+void write_attribute(hid_t owner, const std::string& name, hid_t type, const Id& space,
+                     const void* data) {
+  const Id attribute =
+      own(H5Acreate2(owner, name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT), name);
+  check(H5Awrite(*attribute, type, data), name);
+}
+
+void write_dataset(hid_t owner, const std::string& name, hid_t type, const Id& space,
+                   const void* data) {
+  const Id dataset = own(H5Dcreate2(owner, name.c_str(), type, *space, H5P_DEFAULT,
+                                    *untimed(H5P_DATASET_CREATE), H5P_DEFAULT),
+                         name);
+  check(H5Dwrite(*dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data), name);
+}
+
+}  // namespace
+
+Hdf5Group Hdf5Group::create_file(const Path& path) {
+  start_hdf5();
+  return Hdf5Group(
+      own(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, *untimed(H5P_FILE_CREATE), *unlocked()),
+          "creating the file"));
+}
+
+Hdf5Group Hdf5Group::open_file(const Path& path) {
+  start_hdf5();
+  return Hdf5Group(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *unlocked()), "opening the file"));
+}
+
+Hdf5Group Hdf5Group::create_group(const std::string& name) const {
+  return Hdf5Group(own(
+      H5Gcreate2(*id_, name.c_str(), H5P_DEFAULT, *untimed(H5P_GROUP_CREATE), H5P_DEFAULT), name));
+}
+
+Hdf5Group Hdf5Group::open_group(const std::string& name) const {
+  return Hdf5Group(own(H5Gopen2(*id_, name.c_str(), H5P_DEFAULT), name));
+}
+
+std::vector<std::string> Hdf5Group::members() const {
+  std::vector<std::string> names;
+  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/,
+                          void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  check(H5Literate(*id_, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect, &names), "listing a group");
+  return names;
+}
+
+void Hdf5Group::set_attribute(const std::string& name, const std::vector<double>& values) const {
+  write_attribute(*id_, name, H5T_NATIVE_DOUBLE, space_of({values.size()}), values.data());
+}
+
+void Hdf5Group::set_attribute(const std::string& name, const std::vector<int64_t>& values) const {
+  write_attribute(*id_, name, H5T_NATIVE_INT64, space_of({values.size()}), values.data());
+}
+
+void Hdf5Group::set_attribute(const std::string& name, const std::string& value) const {
+  write_attribute(*id_, name, *text_type(value.size()), space_of({}), value.c_str());
+}
+
+double Hdf5Group::number_attribute(const std::string& name) const {
+  const Id attribute = own(H5Aopen(*id_, name.c_str(), H5P_DEFAULT), name);
+  check(H5Sget_simple_extent_npoints(*own(H5Aget_space(*attribute), name)) == 1 ? 0 : -1, name);
+  double value = 0;
+  check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, &value), name);
+  return value;
+}
+
+void Hdf5Group::write_array(const std::string& name, const cv::Mat1d& values) const {
+  std::vector<hsize_t> shape{static_cast<hsize_t>(values.cols)};
+  if (values.rows > 1) {
+    shape.insert(shape.begin(), values.rows);
+  }
+  write_dataset(*id_, name, H5T_NATIVE_DOUBLE, space_of(shape),
+                (values.isContinuous() ? values : values.clone()).data);
+}
+
+void Hdf5Group::write_text(const std::string& name, const std::string& value) const {
+  write_dataset(*id_, name, *text_type(value.size()), space_of({}), value.c_str());
+}
+
+cv::Mat1d Hdf5Group::read_array(const std::string& name) const {
+  const Id dataset = own(H5Dopen2(*id_, name.c_str(), H5P_DEFAULT), name);
+  const Id space = own(H5Dget_space(*dataset), name);
+  const int rank = H5Sget_simple_extent_ndims(*space);
+  check(rank == 1 || rank == 2 ? 0 : -1, name);
+  std::array<hsize_t, 2> shape{1, 1};
+  check(H5Sget_simple_extent_dims(*space, &shape.at(2 - rank), nullptr), name);
+  check(shape[0] <= INT_MAX && shape[1] <= INT_MAX ? 0 : -1, name);
+  cv::Mat1d values(static_cast<int>(shape[0]), static_cast<int>(shape[1]));
+  check(H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data), name);
+  return values;
+}
+
+std::string Hdf5Group::read_text(const std::string& name) const {
+  const Id dataset = own(H5Dopen2(*id_, name.c_str(), H5P_DEFAULT), name);
+  std::string value(H5Tget_size(*own(H5Dget_type(*dataset), name)), '\0');
+  check(H5Sget_simple_extent_npoints(*own(H5Dget_space(*dataset), name)) == 1 ? 0 : -1, name);
+  check(H5Dread(*dataset, *text_type(value.size()), H5S_ALL, H5S_ALL, H5P_DEFAULT, value.data()),
+        name);
+  return value;
+}
+
+void Hdf5Group::flush() const { check(H5Fflush(*id_, H5F_SCOPE_GLOBAL), "writing the file"); }
+
+}  // namespace ador::detail

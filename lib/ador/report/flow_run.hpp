@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ador/core/progress.hpp"
+#include "ador/flow/exact.hpp"
+#include "ador/io/case_file.hpp"
+
+namespace ador::detail {
+
+struct RunOptions {
+  Path folder;
+  Existing existing = Existing::Keep;
+  bool resume = false;
+};
+
+struct OutputSummary {
+  Path file;
+  double time = 0;
+  std::vector<ErrorNorms> errors;  ///< none without an exact solution
+};
+
+struct RunSummary {
+  std::vector<OutputSummary> outputs;  ///< those of this run; the first is where it started
+  std::string exact;                   ///< the name of the exact solution, if there is one
+  int64_t steps = 0;
+  double seconds = 0;  ///< spent stepping
+  /// By conserved field: the change in its total, over the total of its magnitude.
+  std::vector<std::pair<std::string, double>> drift;
+  Path picture;  ///< of the whole run
+};
+
+/// Runs a case to its end, and writes its frames and pictures. If it is cancelled or blows up, the
+/// last sound state is written as a frame before that is thrown.
+RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress& progress = {});
+
+}  // namespace ador::detail

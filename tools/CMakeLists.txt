@@ -1,0 +1,8 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(ador_program ${sources})
+target_link_libraries(ador_program PRIVATE ador_files CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_compile_definitions(ador_program PRIVATE ADOR_VERSION="${PROJECT_VERSION}")
+set_target_properties(ador_program PROPERTIES OUTPUT_NAME ador RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

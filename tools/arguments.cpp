@@ -1,0 +1,116 @@
+#include "arguments.hpp"
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <iostream>
+#include <type_traits>
+
+#include "ador/io/names.hpp"
+
+namespace ador::cli {
+namespace {
+
+// Stricter than CLI11, which reads 010 as eight and an empty word as nothing.
+template <class Value>
+Value converted(const std::string& flag, const std::string& word) {
+  if constexpr (std::is_same_v<Value, std::string>) {
+    detail::require(!word.empty(), flag, " is empty; give it a value");
+    return word;
+  } else {
+    Value value{};
+    const char* end = word.data() + word.size();
+    const auto [stop, error] = std::from_chars(word.data(), end, value);
+    detail::require(error == std::errc() && stop == end, flag, " is '", word, "'; give a ",
+                    std::is_integral_v<Value> ? "whole number" : "number");
+    return value;
+  }
+}
+
+CLI::Option* add_flag(CLI::App& app, const Flag& flag, bool* target) {
+  return app.add_flag(flag.names, *target, flag.help);
+}
+
+CLI::Option* add_flag(CLI::App& app, const Flag& flag, std::vector<std::string>* target) {
+  return app.add_option(flag.names, *target, flag.help)
+      ->allow_extra_args(!flag.names.starts_with('-'))
+      ->type_name(flag.value);
+}
+
+template <class Value>
+CLI::Option* add_flag(CLI::App& app, const Flag& flag, std::optional<Value>* target) {
+  const auto store = [target, name = flag.names](const std::string& word) {
+    *target = converted<Value>(name, word);
+  };
+  return app.add_option_function<std::string>(flag.names, store, flag.help)->type_name(flag.value);
+}
+
+void add_flags(CLI::App& app, const std::vector<Flag>& flags, const std::string& group) {
+  for (const Flag& flag : flags) {
+    std::visit([&](auto* target) { add_flag(app, flag, target)->group(group); }, flag.target);
+  }
+  app.set_version_flag("--version", "ador " ADOR_VERSION, "Print the version and exit");
+  app.allow_extras();
+}
+
+void refuse_extras(const CLI::App& app, bool is_verb) {
+  for (const std::string& word : app.remaining()) {
+    if (word == "--") {
+      continue;
+    }
+    std::vector<std::string> known;
+    if (word.starts_with('-')) {
+      for (const CLI::Option* option :
+           app.get_options([](const CLI::Option* o) { return o->nonpositional(); })) {
+        known.push_back(option->get_name());
+      }
+      throw InvalidArgument(
+          detail::text("unknown flag '", word, "'; ",
+                       detail::suggestion(word.substr(0, word.find('=')), known)));
+    }
+    detail::require(!is_verb, "'", word, "' is one argument too many; see ador ", app.get_name(),
+                    " --help");
+    for (const CLI::App* verb : app.get_subcommands({})) {
+      known.push_back(verb->get_name());
+    }
+    throw InvalidArgument(
+        detail::text("unknown command '", word, "'; ", detail::suggestion(word, known)));
+  }
+}
+
+}  // namespace
+
+std::optional<size_t> parse_arguments(std::span<char*> arguments,
+                                      const std::vector<Verb::Description>& verbs,
+                                      const std::vector<Flag>& everywhere) {
+  CLI::App app("Edge-controlled diffusion for images and shock-capturing flows.", "ador");
+  app.require_subcommand(0, 1)->get_formatter()->column_width(28);
+  std::vector<CLI::App*> commands;
+  for (const Verb::Description& verb : verbs) {
+    commands.push_back(app.add_subcommand(verb.name, verb.summary));
+    add_flags(*commands.back(), verb.flags, "Options");
+    add_flags(*commands.back(), everywhere, "Everywhere");
+  }
+  add_flags(app, everywhere, "Everywhere");
+  const auto chosen = [&] {
+    return static_cast<size_t>(std::find_if(commands.begin(), commands.end(),
+                                            [](const CLI::App* c) { return c->parsed(); }) -
+                               commands.begin());
+  };
+  try {
+    app.parse(static_cast<int>(arguments.size()), arguments.data());
+  } catch (const CLI::Success& request) {
+    if (chosen() < verbs.size() && request.get_name() == "CallForHelp") {
+      std::cout << "Examples:\n  " << CLI::detail::join(verbs[chosen()].examples, "\n  ") << "\n\n";
+    }
+    app.exit(request);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw InvalidArgument(detail::text(error.what(), "; see --help"));
+  }
+  refuse_extras(app, false);
+  detail::require(chosen() < verbs.size(), "no command given; see ador --help for the list");
+  refuse_extras(*commands[chosen()], true);
+  return chosen();
+}
+
+}  // namespace ador::cli

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "verb.hpp"
+
+namespace ador::cli {
+
+/// Fills the flags' targets, and returns the place of the chosen verb; nothing if the arguments
+/// asked for help or the version, which it prints. Throws `InvalidArgument` for bad usage.
+std::optional<size_t> parse_arguments(std::span<char*> arguments,
+                                      const std::vector<Verb::Description>& verbs,
+                                      const std::vector<Flag>& everywhere);
+
+}  // namespace ador::cli

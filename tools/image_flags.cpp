@@ -1,0 +1,75 @@
+#include "image_flags.hpp"
+
+#include <charconv>
+
+#include "ador/core/require.hpp"
+#include "ador/image/quality.hpp"
+
+namespace ador::cli {
+
+std::optional<double> in_sample_values(std::string_view flag,
+                                       const std::optional<std::string>& word,
+                                       const cv::Mat& image) {
+  if (!word) {
+    return std::nullopt;
+  }
+  const bool is_share = word->ends_with('%');
+  const char* end = word->data() + word->size() - (is_share ? 1 : 0);
+  double value = 0;
+  const auto [stop, error] = std::from_chars(word->data(), end, value);
+  detail::require(error == std::errc() && stop == end, flag, " is '", *word,
+                  "'; give a number of sample values, or a share like 8%");
+  if (!is_share) {
+    return value;
+  }
+  const double range = sample_range(image);
+  return value / 100 * (range > 0 ? range : 1);  // a constant image comes back as it is either way
+}
+
+void PeronaMalikFlags::declare(std::vector<Flag>& flags) {
+  flags.insert(
+      flags.end(),
+      {{"--kappa", "K", &kappa, "The edge threshold, in sample values or as a share like 8%"},
+       {"--iterations", "N", &iterations, "How many steps to take"},
+       {"--step", "T", &step, "The size of a step: at most 1/4, or 1/6 with 8 neighbours"},
+       {"--neighbours", "4|8", &neighbours, "How many neighbours a pixel has; by default 4"},
+       {"--regularise", "PIXELS", &regularise, "Measure edges on a copy blurred by this much"},
+       {"--sigma", "S", &sigma,
+        "The noise level, in sample values or as a share; by default estimated"}});
+}
+
+PeronaMalikOptions PeronaMalikFlags::options_for(const cv::Mat& image) const {
+  return {.kappa = in_sample_values("--kappa", kappa, image),
+          .iterations = iterations,
+          .step = step,
+          .neighbours = neighbours.value_or(4),
+          .regularisation = regularise.value_or(0),
+          .sigma = in_sample_values("--sigma", sigma, image)};
+}
+
+detail::ImageFile read_reference(const detail::Path& path, const detail::ImageFile& image) {
+  detail::ImageFile reference = detail::read_image(path);
+  const auto shape_of = [](const detail::ImageFile& file) {
+    const cv::Mat& page = file.pages[0].colour;
+    return detail::text(
+        page.cols, "x", page.rows, "x", page.channels(),
+        file.pages.size() > 1 ? detail::text(" in ", file.pages.size(), " pages") : "",
+        orientation_of(file) != 1 ? detail::text(" with orientation ", orientation_of(file)) : "");
+  };
+  detail::require(shape_of(reference) == shape_of(image), "the reference is ", shape_of(reference),
+                  " but the image is ", shape_of(image), "; give a clean copy of the same image");
+  const int depth = image.pages[0].colour.depth();
+  const int reference_depth = reference.pages[0].colour.depth();
+  detail::require(
+      depth == reference_depth || std::max(depth, reference_depth) >= CV_32F,
+      "the reference and the image have different bit depths; save both with the same one");
+  return reference;
+}
+
+Quality quality_of(const cv::Mat& image, const cv::Mat& reference) {
+  const double span = sample_range(reference);
+  const double range = span > 0 ? span : 1;
+  return {psnr(image, reference, range), ssim(image, reference, range)};
+}
+
+}  // namespace ador::cli

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "ador/image/perona_malik.hpp"
+#include "ador/io/image_file.hpp"
+#include "verb.hpp"
+
+namespace ador::cli {
+
+/// A number of sample values, or a share of the image's range such as "8%".
+std::optional<double> in_sample_values(std::string_view flag,
+                                       const std::optional<std::string>& word,
+                                       const cv::Mat& image);
+
+/// The flags that `denoise` and `compare` share.
+struct PeronaMalikFlags {
+  std::optional<std::string> kappa;
+  std::optional<int> iterations;
+  std::optional<double> step;
+  std::optional<int> neighbours;
+  std::optional<double> regularise;
+  std::optional<std::string> sigma;
+
+  void declare(std::vector<Flag>& flags);
+  [[nodiscard]] PeronaMalikOptions options_for(const cv::Mat& image) const;
+};
+
+struct Quality {
+  double psnr = 0;
+  double ssim = 0;
+};
+
+/// Refuses a reference that is not the same kind of image.
+detail::ImageFile read_reference(const detail::Path& path, const detail::ImageFile& image);
+Quality quality_of(const cv::Mat& image, const cv::Mat& reference);
+
+}  // namespace ador::cli
