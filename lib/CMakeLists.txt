@@ -27,7 +27,7 @@ if(NOT ADOR_PROGRAM)
 endif()
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(vips REQUIRED IMPORTED_TARGET vips-cpp>=8.14)
+pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(fmt REQUIRED)
 find_package(muparser REQUIRED)

@@ -15,7 +15,7 @@ constexpr int kInterrupted = 130;
 
 // Returns false if there was nothing to do but print help.
 bool run_verb(std::span<char*> arguments, Console& console, Json& record) {
-  const std::array verbs{denoise_verb(), compare_verb(), flow_verb()};
+  const std::array verbs{denoise_verb(), compare_verb(), flow_verb(), paper_verb()};
   std::vector<Verb::Description> descriptions;
   descriptions.reserve(verbs.size());
   for (const auto& verb : verbs) {

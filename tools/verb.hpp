@@ -47,5 +47,6 @@ class Verb {
 std::unique_ptr<Verb> denoise_verb();
 std::unique_ptr<Verb> compare_verb();
 std::unique_ptr<Verb> flow_verb();
+std::unique_ptr<Verb> paper_verb();
 
 }  // namespace ador::cli

@@ -1,5 +1,7 @@
 #include "ador/diffusion/plane_ops.hpp"
 
+#include <algorithm>
+
 #include "ador/core/planes.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -17,44 +19,79 @@ HWY_INLINE void put(D d, V value, Write write, hn::TFromD<D>* at) {
   hn::StoreU(write == Write::Add ? hn::Add(value, hn::LoadU(d, at)) : value, d, at);
 }
 
-template <bool kOdd, class D, class V>
-HWY_INLINE V add_pair(D d, V sum, V weight, const hn::TFromD<D>* at, ptrdiff_t offset) {
-  const V ahead = hn::LoadU(d, at + offset);
-  const V behind = hn::LoadU(d, at - offset);
-  return hn::MulAdd(weight, kOdd ? hn::Sub(ahead, behind) : hn::Add(ahead, behind), sum);
+// The sums for `kCount` vectors that lie `gap` samples apart, where taps lie `stride` apart. Taps
+// that are `gap` apart see the same vectors, one place on, so those stay in registers: a wide
+// stencil then costs two loads a tap, rather than two a tap and vector.
+template <bool kOdd, int kCount, class T>
+HWY_INLINE void correlate_block(const std::vector<T>& weights, const T* at, ptrdiff_t stride,
+                                ptrdiff_t gap, T* out, ptrdiff_t out_gap, Write write) {
+  const hn::ScalableTag<T> d;
+  using V = hn::Vec<decltype(d)>;
+  const ptrdiff_t reach = std::ssize(weights) - 1;
+  const ptrdiff_t period = stride == gap ? 1 : gap;
+  V sums[kCount] = {};
+  V ahead[kCount];
+  V behind[kCount];
+  for (ptrdiff_t first = reach; first > std::max<ptrdiff_t>(0, reach - period); --first) {
+#pragma GCC unroll 4
+    for (int i = 1; i < kCount; ++i) {
+      ahead[i - 1] = hn::LoadU(d, at + first * stride + i * gap);
+      behind[i] = hn::LoadU(d, at - first * stride + (i - 1) * gap);
+    }
+#pragma GCC unroll 4
+    for (ptrdiff_t k = first; k > 0; k -= period) {
+#pragma GCC unroll 4
+      for (int i = 1; i < kCount; ++i) {
+        ahead[kCount - i] = ahead[kCount - i - 1];
+        behind[i - 1] = behind[i];
+      }
+      ahead[0] = hn::LoadU(d, at + k * stride);
+      behind[kCount - 1] = hn::LoadU(d, at - k * stride + (kCount - 1) * gap);
+      const V weight = hn::Set(d, weights[k]);
+#pragma GCC unroll 4
+      for (int i = 0; i < kCount; ++i) {
+        sums[i] = hn::MulAdd(
+            weight, kOdd ? hn::Sub(ahead[i], behind[i]) : hn::Add(ahead[i], behind[i]), sums[i]);
+      }
+    }
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < kCount; ++i) {
+    put(d, hn::MulAdd(hn::Set(d, weights[0]), hn::LoadU(d, at + i * gap), sums[i]), write,
+        out + i * out_gap);
+  }
 }
 
 template <class T, bool kOdd>
 void correlate_as(const cv::Mat& in, const Taps& taps, Axis axis, cv::Rect cells, cv::Mat& out,
                   Write write) {
-  const hn::ScalableTag<T> d;
-  const auto n = static_cast<ptrdiff_t>(hn::Lanes(d));
-  const auto stride = static_cast<ptrdiff_t>(axis == Axis::X ? 1 : in.step[0] / sizeof(T));
+  constexpr int kBlock = 4;
+  const auto lanes = static_cast<ptrdiff_t>(hn::Lanes(hn::ScalableTag<T>()));
   const std::vector<T> weights(taps.weights.begin(), taps.weights.end());
-  const int reach = taps.reach();
-  // Four independent sums hide the latency of the multiply-add. Going down a strip keeps the rows
-  // of a tall stencil in the first-level cache.
-  for (ptrdiff_t x = cells.x; x < cells.br().x; x += 4 * n) {
-    for (int y = cells.y; y < cells.br().y; ++y) {
-      const T* at = in.ptr<T>(y) + x;
-      auto sum0 = hn::Zero(d);
-      auto sum1 = sum0;
-      auto sum2 = sum0;
-      auto sum3 = sum0;
-      for (int k = reach; k > 0; --k) {
-        const auto weight = hn::Set(d, weights[k]);
-        sum0 = add_pair<kOdd>(d, sum0, weight, at, k * stride);
-        sum1 = add_pair<kOdd>(d, sum1, weight, at + n, k * stride);
-        sum2 = add_pair<kOdd>(d, sum2, weight, at + 2 * n, k * stride);
-        sum3 = add_pair<kOdd>(d, sum3, weight, at + 3 * n, k * stride);
+  const cv::Point end = cells.br();
+  if (axis == Axis::X) {
+    for (int y = cells.y; y < end.y; ++y) {
+      for (ptrdiff_t x = cells.x; x < end.x; x += kBlock * lanes) {
+        correlate_block<kOdd, kBlock>(weights, in.ptr<T>(y) + x, 1, lanes, out.ptr<T>(y) + x, lanes,
+                                      write);
       }
-      const auto centre = hn::Set(d, weights[0]);
-      T* target = out.ptr<T>(y) + x;
-      put(d, hn::MulAdd(centre, hn::LoadU(d, at), sum0), write, target);
-      put(d, hn::MulAdd(centre, hn::LoadU(d, at + n), sum1), write, target + n);
-      put(d, hn::MulAdd(centre, hn::LoadU(d, at + 2 * n), sum2), write, target + 2 * n);
-      put(d, hn::MulAdd(centre, hn::LoadU(d, at + 3 * n), sum3), write, target + 3 * n);
     }
+    return;
+  }
+  const auto stride = static_cast<ptrdiff_t>(in.step1());
+  const auto out_stride = static_cast<ptrdiff_t>(out.step1());
+  for (int y = cells.y; y < end.y;) {
+    const bool whole = y + kBlock <= end.y;
+    for (ptrdiff_t x = cells.x; x < end.x; x += lanes) {
+      if (whole) {
+        correlate_block<kOdd, kBlock>(weights, in.ptr<T>(y) + x, stride, stride, out.ptr<T>(y) + x,
+                                      out_stride, write);
+      } else {
+        correlate_block<kOdd, 1>(weights, in.ptr<T>(y) + x, stride, stride, out.ptr<T>(y) + x,
+                                 out_stride, write);
+      }
+    }
+    y += whole ? kBlock : 1;
   }
 }
 

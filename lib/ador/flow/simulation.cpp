@@ -123,7 +123,9 @@ void Simulation::restore(const Frame& start) {
 void Simulation::advance_to(double until, const Progress& progress) {
   while (time_ < until) {
     report(progress, time_ / problem().time.end);
+    clock_.start();
     take_step(until);
+    clock_.stop();
   }
 }
 

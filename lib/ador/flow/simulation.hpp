@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <opencv2/core/utility.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -52,6 +53,7 @@ class Simulation {
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] int64_t steps() const { return steps_; }
+  [[nodiscard]] double seconds() const { return clock_.getTimeSec(); }  ///< spent stepping
   [[nodiscard]] const Problem& problem() const { return system_.problem(); }
 
   /// Its conserved fields are views, valid until the next step.
@@ -72,6 +74,7 @@ class Simulation {
   Pace first_pace_;
   double time_ = 0;
   int64_t steps_ = 0;
+  cv::TickMeter clock_;
 };
 
 }  // namespace ador::detail

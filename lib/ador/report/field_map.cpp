@@ -42,7 +42,7 @@ cv::Mat resampled(const cv::Mat& shares, const Grid& grid, cv::Size size) {
     const double first = grid.x.on_nodes ? 0 : -0.5;
     const cv::Matx23d to_cell(step[0], 0, first + step[0] / 2, 0, step[1], first + step[1] / 2);
     cv::warpAffine(shares, result, to_cell, size, int{cv::INTER_LINEAR} | int{cv::WARP_INVERSE_MAP},
-                   cv::BORDER_REPLICATE);
+                   grid.x.periodic && grid.y.periodic ? cv::BORDER_WRAP : cv::BORDER_REPLICATE);
   }
   cv::flip(result, result, 0);
   return result;

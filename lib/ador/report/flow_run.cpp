@@ -1,6 +1,5 @@
 #include "ador/report/flow_run.hpp"
 
-#include <chrono>
 #include <opencv2/core.hpp>
 
 #include "ador/core/require.hpp"
@@ -168,15 +167,12 @@ RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress&
     return text("t = ", simulation->time(), " is in '",
                 folder.path_of(folder.times().rbegin()->first).string(), "'");
   };
-  std::chrono::duration<double> stepping{};
   for (const double time : flow.problem.time.outputs) {
     if (time <= simulation->time()) {
       continue;
     }
     try {
-      const auto start = std::chrono::steady_clock::now();
       simulation->advance_to(time, progress);
-      stepping += std::chrono::steady_clock::now() - start;
     } catch (const Cancelled&) {
       throw Cancelled(
           text("interrupted; the state at ", keep_last_state(), "; go on with --resume"));
@@ -187,7 +183,7 @@ RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress&
   }
   RunSummary summary = recorder.finish();
   summary.steps = simulation->steps() - steps_before;
-  summary.seconds = stepping.count();
+  summary.seconds = simulation->seconds();
   return summary;
 }
 

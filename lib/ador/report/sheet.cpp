@@ -115,7 +115,7 @@ Drawing draw_sheet(const std::vector<Panel>& panels, std::string_view title) {
     drawings.push_back(draw_panel(panel, crop));
   }
   const auto count = static_cast<int>(panels.size());
-  const int rows = (count + 5) / 6;
+  const int rows = count == 9 ? 3 : (count + 5) / 6;
   return arrange(drawings, (count + rows - 1) / rows, title);
 }
 
