@@ -8,8 +8,9 @@ add_library(ador::ador ALIAS ador)
 target_include_directories(ador PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(ador PUBLIC cxx_std_20)
 target_link_libraries(ador PUBLIC opencv_core PRIVATE opencv_imgproc Eigen3::Eigen hwy::hwy)
-# These two targets would add build time and nothing else.
-target_compile_definitions(ador PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL)")
+# The first two would add build time and nothing else. The others' vectors cannot go in arrays.
+target_compile_definitions(ador PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
 # Highway compiles a SIMD file by including it once for each target, so it must stand alone.
 foreach(source IN LISTS sources)

@@ -61,7 +61,10 @@ void correct_moments(std::vector<double>& weights, int order) {
   }
   Eigen::Map<Eigen::VectorXd> outer(&weights[1], half_width);
   const Eigen::VectorXd defect = exact - moments * outer;
-  outer += moments.completeOrthogonalDecomposition().solve(defect);
+  // A change far out would spoil the higher moments, so it is made to cost more.
+  const Eigen::VectorXd ease = Eigen::ArrayXd::LinSpaced(half_width, 1, half_width).pow(-4);
+  outer += ease.asDiagonal() *
+           (moments * ease.asDiagonal()).completeOrthogonalDecomposition().solve(defect);
   weights[0] = order % 2 == 0 ? -2 * outer.sum() : 0;
 }
 

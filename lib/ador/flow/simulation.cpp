@@ -152,7 +152,8 @@ void Simulation::take_step(double until) {
     const Pace pace = system_.pace(next_, arrival);
     // Waves can speed up within a step, above all the first one after a jump.
     const bool outran = !schedule.dt && pace.total() * dt > 2 * schedule.cfl;
-    const bool sound = schedule.dt ? pace.total() * dt < kHopelessCfl : std::isfinite(pace.total());
+    const bool sound = std::isfinite(pace.total()) &&
+                       (!schedule.dt || (pace.waves[0] + pace.waves[1]) * dt < kHopelessCfl);
     if (sound && (!outran || halvings == kMostHalvings)) {
       state_.swap(next_);
       pace_ = pace;

@@ -31,10 +31,13 @@ std::string lower_case(std::string name) {
 
 std::string suggestion(std::string_view given, const std::vector<std::string>& known) {
   const std::string typed = lower_case(std::string(given));
+  const auto unlikeness = [&](const std::string& name) {
+    return std::pair(edit_distance(typed, name),
+                     !typed.starts_with(name) && !name.starts_with(typed));
+  };
   const auto nearest =
-      std::min_element(known.begin(), known.end(), [&](const auto& a, const auto& b) {
-        return edit_distance(typed, a) < edit_distance(typed, b);
-      });
+      std::min_element(known.begin(), known.end(),
+                       [&](const auto& a, const auto& b) { return unlikeness(a) < unlikeness(b); });
   if (nearest != known.end() &&
       edit_distance(typed, *nearest) <= std::min<size_t>(3, typed.size() / 2)) {
     return fmt::format("did you mean '{}'?", *nearest);

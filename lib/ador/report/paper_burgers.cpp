@@ -158,8 +158,7 @@ SectionPlan negative_results() {
       {"DSC alone", {}},
       {"von Neumann-Richtmyer, (1 cell)²", {"scheme.viscosity.von_neumann_richtmyer=1e-4"}},
       {"von Neumann-Richtmyer, (2 cells)²", {"scheme.viscosity.von_neumann_richtmyer=4e-4"}},
-      {"von Neumann-Richtmyer, (2 cells)², step 1e-4",
-       {"scheme.viscosity.von_neumann_richtmyer=4e-4", "time.dt=1e-4"}},
+      {"the same as printed, in expansion too", {"scheme.viscosity.bulk=-4e-4*divergence"}},
       {"enhancing term alone, +1e-3", prescribed("log-square-flux", 0, {"scheme.enhancing=1e-3"})},
       {"enhancing term alone, −1e-3", prescribed("log-square-flux", 0, {"scheme.enhancing=-1e-3"})},
       {"panel a with the enhancing term, +1e-3",
@@ -170,7 +169,9 @@ SectionPlan negative_results() {
     PaperSection section{"What does not work on the Burgers shock",
                          "The paper reports these as failures, without their settings; the "
                          "coefficients here are our own choice. Grid and "
-                         "step are those of Figure 1. The exact u never exceeds 1."};
+                         "step are those of Figure 1. The exact u never exceeds 1. Von Neumann and "
+                         "Richtmyer's viscosity fails only in the printed form, which also acts in "
+                         "expansion; confined to compression, as is usual, it does well."};
     section.table = {{"", "Outcome", "Highest u", "Mean error, t = 0.3", "0.5", "0.8", "2"}};
     ExactCurves exact(runs[0].problem);
     std::vector<Drawing> drawings;
@@ -180,7 +181,7 @@ SectionPlan negative_results() {
       for (const double time : kShockTimes) {
         row.push_back(error_text(error_at(runs[v], time).mean));
       }
-      if (v == 0 || v == 3 || v == 5) {
+      if (v == 0 || v == 1 || v == 5) {
         drawings.push_back(shock_panel(runs[v], variants[v].label, exact));
       }
     }

@@ -1,0 +1,90 @@
+#include "support/flows.hpp"
+
+namespace ador::test {
+namespace {
+
+std::string edited_case(const std::string& name, const std::string& from, const std::string& to) {
+  std::string content = find_case(name).text;
+  return content.replace(content.find(from), from.size(), to);
+}
+
+std::string mistake(const std::string& from, const std::string& to,
+                    const std::string& name = "burgers-shock") {
+  return refusal([&] { read_case({"my.toml", edited_case(name, from, to)}); });
+}
+
+}  // namespace
+
+TEST(CaseFile, MistakesGetAFileALineAndASuggestion) {
+  EXPECT_THAT(mistake("points", "pionts"),
+              AllOf(HasSubstr("my.toml:6:"), HasSubstr("did you mean 'points'")));
+  EXPECT_THAT(mistake("[time]", "[tme]"),
+              AllOf(HasSubstr("my.toml:14:"), HasSubstr("did you mean 'time'")));
+  EXPECT_THAT(mistake("\"wall\"", "\"walls\""),
+              AllOf(HasSubstr("my.toml:12:"), HasSubstr("did you mean 'wall'")));
+  EXPECT_THAT(mistake("end = 2", "end = true"),
+              AllOf(HasSubstr("my.toml:15:"), HasSubstr("write a number")));
+  EXPECT_THAT(mistake("sin(pi*x)", "sin(pi*y)"),
+              AllOf(HasSubstr("my.toml:9:"), HasSubstr("unknown name 'y'")));
+  EXPECT_THAT(mistake("\"sin(pi*x)\"", "sin(pi*x)"),
+              AllOf(HasSubstr("my.toml:9:"), HasSubstr("quotes")));
+  EXPECT_THAT(mistake("[101]", "[100.5]"), HasSubstr("whole number"));
+  EXPECT_THAT(mistake("[101]", "[101, 5]"), HasSubstr("grid.y"));
+  EXPECT_THAT(mistake("end = 2", "end = 1"), HasSubstr("from 0 to time.end"));
+  EXPECT_THAT(mistake("end = 2", ""), HasSubstr("time.end is missing"));
+  EXPECT_THAT(mistake("dt =", "cfl = 0.3\ndt ="), HasSubstr("keep one"));
+  EXPECT_THAT(mistake("x = \"wall\"", "left = \"wall\""), HasSubstr("boundary.right is missing"));
+  EXPECT_THAT(mistake("x = \"wall\"", "x = \"wall\"\nleft = \"periodic\""),
+              HasSubstr("both periodic"));
+  EXPECT_THAT(mistake("y = \"periodic\"", "y = \"wall\"", "taylor-green"),
+              HasSubstr("must be \"periodic\""));
+  EXPECT_THAT(refusal([] { built_in("burgers-shock", {"time.ennd=1"}); }),
+              AllOf(HasSubstr("command line"), HasSubstr("'end'")));
+  EXPECT_THAT(refusal([] { built_in("burgers-shock", {}, "12x"); }), HasSubstr("400x100"));
+  EXPECT_THAT(refusal([] { find_case("burger-shock"); }),
+              HasSubstr("did you mean 'burgers-shock'"));
+}
+
+TEST(CaseFile, ReadsTheSameHoweverItWasSaved) {
+  const std::string clean = find_case("burgers-shock").text;
+  std::string crlf;
+  std::string little = "\xff\xfe";
+  std::string big = "\xfe\xff";
+  for (const char c : clean) {
+    crlf += c == '\n' ? "\r\n" : std::string(1, c);
+    little += {c, '\0'};
+    big += {'\0', c};
+  }
+  for (const std::string& saved :
+       {crlf, little, big, little.substr(2), "\xef\xbb\xbf" + crlf, "# caf\xe9\n" + clean,
+        edited_case("burgers-shock", "[0, 1]\npoints = [101]", "[0.0, 1.0]\npoints = [101.0]")}) {
+    const Case read = read_case({"my.toml", saved});
+    EXPECT_EQ(first_difference(read.text, clean), "");
+    EXPECT_EQ(read.problem.grid.x.count, 101);
+    EXPECT_THAT(read.problem.time.outputs, testing::ElementsAre(0.3, 0.5, 0.8, 2));
+  }
+}
+
+TEST(CaseFile, EditsApplyAndSurviveInItsText) {
+  const Case edited =
+      read_case(find_case("burgers-2d"),
+                {{"time.end=0.35", "time.cfl=0.3", "initial.u=x < 0.5 ? 1 : 0"}, "20x30"});
+  for (const Problem& problem : {edited.problem, read_case({"again", edited.text}).problem}) {
+    EXPECT_EQ(problem.grid.size(), cv::Size(20, 30));
+    EXPECT_THAT(problem.time.outputs, testing::ElementsAre(0.1, 0.2, 0.3, 0.35));
+    EXPECT_FALSE(problem.time.dt);
+    EXPECT_EQ(evaluate(problem.initial.at("u"), {0.2, 0}, 0), 1);
+  }
+}
+
+TEST(CaseFile, EveryBuiltInCaseRunsToItsEndOnASmallGrid) {
+  for (const CaseSource& source : built_in_cases()) {
+    const Problem whole = built_in(source.name);
+    const History run =
+        run_case(source.name, {"time.cfl=0.45"}, whole.grid.dimensions == 2 ? "24" : "100");
+    EXPECT_EQ(run.frames.back().time, whole.time.end) << source.name;
+    EXPECT_NE(summary_of(source), "");
+  }
+}
+
+}  // namespace ador::test

@@ -1,0 +1,40 @@
+#include "ador/io/expression.hpp"
+
+#include "ador/io/encoding.hpp"
+#include "support/fields.hpp"
+
+namespace ador::test {
+
+TEST(Expression, FollowsTheRulesOfMathematics) {
+  const auto at_three = [](const std::string& source) {
+    return Expression(source, {"x"})(std::array{3.0});
+  };
+  EXPECT_EQ(at_three("-x^2"), -9);
+  EXPECT_EQ(at_three("2^x^2"), 512);
+  EXPECT_EQ(at_three("1/2"), 0.5);
+  EXPECT_EQ(at_three("pi"), CV_PI);
+  EXPECT_EQ(at_three("log(x)"), std::log(3));
+  EXPECT_EQ(at_three("x < 1 ? 1 : x <= 3 && x != 2 ? mod(-1, x) : 5"), 2);
+}
+
+TEST(Expression, RefusesWhatWouldBeMisread) {
+  for (const auto& [source, words] :
+       std::vector<std::pair<std::string, std::string>>{{"0 < x < 1", "chains"},
+                                                        {"x = 1 ? 1 : 0", "'=='"},
+                                                        {"0,5*x", "point"},
+                                                        {"sinn(x)", "did you mean 'sin'"},
+                                                        {"2*z", "use one of: x, pi"},
+                                                        {"(x", "parenthesis"},
+                                                        {"", "cannot read"}}) {
+    EXPECT_THAT(refusal([formula = source] { Expression(formula, {"x"}); }), HasSubstr(words));
+  }
+  EXPECT_THAT(refusal([] { parse_edge("lorenz"); }), HasSubstr("did you mean 'lorentz'"));
+}
+
+TEST(Encoding, TextStaysTextInCsvAndTheShell) {
+  EXPECT_EQ(csv_text("=1+1"), "'=1+1");
+  EXPECT_EQ(csv_text("min(1,\"s\")"), "\"min(1,\"\"s\"\")\"");
+  EXPECT_EQ(shell_word("it's"), "'it'\\''s'");
+}
+
+}  // namespace ador::test

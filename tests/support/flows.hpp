@@ -1,0 +1,28 @@
+#pragma once
+
+#include "ador/flow/history.hpp"
+#include "ador/io/case_file.hpp"
+#include "support/fields.hpp"
+
+namespace ador::test {
+
+inline Problem built_in(const std::string& name, const std::vector<std::string>& settings = {},
+                        const std::string& cells = "") {
+  return read_case(find_case(name), {settings, cells}).problem;
+}
+
+inline History run_case(const std::string& name, const std::vector<std::string>& settings = {},
+                        const std::string& cells = "") {
+  History history = record_history(built_in(name, settings, cells));
+  EXPECT_EQ(history.blow_up, "") << name;
+  return history;
+}
+
+inline cv::Mat1d last_field(const History& history, std::string_view name) {
+  return *find_field(history.frames.back().fields, name);
+}
+
+/// The mean error of the first field, at the end.
+inline double last_error(const History& history) { return history.errors.back().at(0).mean; }
+
+}  // namespace ador::test

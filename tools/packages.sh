@@ -1,0 +1,54 @@
+# shellcheck shell=bash
+# Sourced by quickstart and check: what they need, by its Debian 12 names, and how to get it.
+
+# shellcheck disable=SC2034
+{
+  program_packages=(g++ cmake ninja-build pkg-config libopencv-dev libeigen3-dev libhwy-dev
+    libvips-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
+    nlohmann-json3-dev fonts-dejavu-core)
+  test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
+  lint_packages=(clang-format clang-tidy shellcheck)
+}
+
+fail_for_want_of() {
+  echo "$1" >&2
+  shift
+  echo "  $*" >&2
+  exit 1
+}
+
+install_packages() {
+  wanted=("$@")
+  command -v apt-get >/dev/null && command -v dpkg-query >/dev/null || return 0
+
+  local missing=() package as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null && sudo true ||
+      fail_for_want_of "Some packages are missing. Ask an administrator to run:" \
+        apt-get install "${missing[@]}"
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq || true # one stale source should not stop the rest
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null ||
+    fail_for_want_of "apt-get could not install these. Install them, or their equivalents:" \
+      "${missing[@]}"
+}
+
+# Without apt, this is where a missing library shows.
+configure() {
+  cmake --preset "$1" --log-level=WARNING >/dev/null ||
+    fail_for_want_of "CMake could not set up the build. It needs these, by their Debian 12 names:" \
+      "${wanted[@]}"
+}
+
+# More compilers than cores would only run a small machine out of memory.
+jobs=$(getconf _NPROCESSORS_ONLN)
+export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}
