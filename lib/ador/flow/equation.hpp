@@ -14,12 +14,14 @@ namespace ador::detail {
 /// The components at one point; the unused ones are zero.
 using Values = std::array<double, 4>;
 
+/// Water thinner than this, in any units, is taken to be at rest: dividing by it would underflow.
+inline constexpr double kLeastMovingDepth = 1e-200;
+
 struct Component {
   enum class Sign { Any, NotNegative, Positive };
 
-  std::string name;       ///< of the primitive field
-  std::string conserved;  ///< of what the solver stores in its place
-  bool is_velocity = false;
+  std::string name;                        ///< of the primitive field
+  std::string conserved;                   ///< of what the solver stores in its place
   std::array<bool, 2> reverses_at_wall{};  ///< across x, across y
   Sign sign = Sign::Any;
 };

@@ -4,6 +4,7 @@
 #include <opencv2/core.hpp>
 
 #include "ador/flow/exact_burgers.hpp"
+#include "ador/flow/exact_riemann.hpp"
 
 namespace ador::detail {
 namespace {
@@ -42,13 +43,16 @@ ExactSolution from_formulas(const Problem& problem) {
 }  // namespace
 
 std::optional<ExactSolution> exact_solution(const Problem& problem) {
+  if (problem.starts_from_files) {
+    return std::nullopt;
+  }
   if (!problem.exact.empty() && starts_right(problem)) {
     return from_formulas(problem);
   }
-  if (problem.grid.dimensions == 1 && problem.equations == Equations::Burgers) {
-    return exact_burgers(problem);
+  if (problem.grid.dimensions == 2 || !problem.sources.empty()) {
+    return std::nullopt;
   }
-  return std::nullopt;
+  return problem.equations == Equations::Burgers ? exact_burgers(problem) : exact_riemann(problem);
 }
 
 std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact) {

@@ -24,7 +24,7 @@ inline double evaluate(const Formula& formula, cv::Point2d at, double time) {
   return formula(std::array{at.x, at.y, time});
 }
 
-enum class Equations { Burgers, Incompressible };
+enum class Equations { Euler, ShallowWater, Burgers, Scalar, Incompressible };
 
 /// A stretch of one side of the domain.
 struct Segment {
@@ -48,22 +48,30 @@ struct Schedule {
 };
 
 struct Scheme {
-  enum class Method { Paper };
-  enum class Stepper { RungeKutta4, Adi };
+  enum class Method { Automatic, Weno, Paper };
+  enum class Stepper { SspRungeKutta3, RungeKutta4, Adi };
 
-  Method method = Method::Paper;
-  Stepper stepper = Stepper::RungeKutta4;
-  Stencil stencil = Stencil::dsc();
+  Method method = Method::Automatic;
+  Stepper stepper = Stepper::SspRungeKutta3;
+  Stencil stencil = Stencil::dsc(4);  ///< with its moments corrected, eighth-order differences
+  EdgeFunction edge{Edge::Butterworth, 10};  ///< of the automatic method
+
+  // The paper's method has these.
   std::optional<Diffusion> ador;  ///< the solver sets its stencil and spacing
   std::optional<ArtificialPressure> pressure;
 };
 
 struct Problem {
   Equations equations = Equations::Burgers;
+  double gamma = 1.4;
+  double gravity = 9.81;
+  std::vector<Formula> flux;  ///< of a scalar law: a function of `u` for each axis
   double reynolds = std::numeric_limits<double>::infinity();
   Grid grid;
-  Formulas initial;  ///< by primitive field
-  Formulas exact;    ///< likewise, where the case knows its answer
+  Formulas initial;                ///< by primitive field
+  Formulas exact;                  ///< likewise, where the case knows its answer
+  Formulas sources;                ///< by conserved field
+  bool starts_from_files = false;  ///< then `initial` may read them when it is first called
   std::array<Side, 4> sides;
   Schedule time;
   Scheme scheme;

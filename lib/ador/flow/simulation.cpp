@@ -21,10 +21,11 @@ constexpr double kHopelessCfl = 10;
 constexpr int kLeastDrivenSteps = 50;
 
 bool is_driven(const Problem& problem) {
-  return std::any_of(problem.sides.begin(), problem.sides.end(), [](const Side& side) {
-    return std::any_of(side.begin(), side.end(),
-                       [](const Segment& segment) { return !segment.values.empty(); });
-  });
+  return !problem.sources.empty() ||
+         std::any_of(problem.sides.begin(), problem.sides.end(), [](const Side& side) {
+           return std::any_of(side.begin(), side.end(),
+                              [](const Segment& segment) { return !segment.values.empty(); });
+         });
 }
 
 double output_interval_at(const Schedule& schedule, double time) {
@@ -42,7 +43,7 @@ std::string remedy_for(const Problem& problem, const Pace& pace_at_start) {
                 Schedule().cfl / pace_at_start.total(), ", or set time.cfl instead");
   }
   if (problem.scheme.method == Scheme::Method::Paper) {
-    return "try a larger scheme.diffusion, or a shorter time step";
+    return "try a larger scheme.diffusion, a shorter time step, or --set scheme.method=automatic";
   }
   return "try a smaller time.cfl, and check the boundaries and sources";
 }

@@ -10,6 +10,23 @@ Instant later(Instant now, double share_of_step) {
   return now;
 }
 
+// Shu and Osher's scheme. Each stage is an average of Euler steps, so it keeps what they keep
+// positive.
+Stepper ssp_runge_kutta_3(System& system) {
+  return [&system, second = system.make_state()](const Planes& q, const Instant& now,
+                                                 Planes& next) mutable {
+    const auto stage = [&](const Planes& from, double share_of_step, double pull, Planes& to) {
+      system.evaluate(from, later(now, share_of_step), {&q, pull, (1 - pull) * now.dt}, to);
+      system.constrain(to);
+    };
+    stage(q, 0, 0, next);
+    system.fill_ghosts(next, later(now, 1).time);
+    stage(next, 1, 3.0 / 4, second);
+    system.fill_ghosts(second, later(now, 0.5).time);
+    stage(second, 0.5, 1.0 / 3, next);
+  };
+}
+
 Stepper runge_kutta_4(System& system) {
   return [&system, stage = system.make_state(), rate = system.make_state(),
           sum = system.make_state()](const Planes& q, const Instant& now, Planes& next) mutable {
@@ -56,6 +73,8 @@ Stepper alternating_directions(System& system) {
 
 Stepper make_stepper(System& system) {
   switch (system.problem().scheme.stepper) {
+    case Scheme::Stepper::SspRungeKutta3:
+      return ssp_runge_kutta_3(system);
     case Scheme::Stepper::Adi:
       return alternating_directions(system);
     case Scheme::Stepper::RungeKutta4:
@@ -64,6 +83,8 @@ Stepper make_stepper(System& system) {
   return runge_kutta_4(system);
 }
 
-int stepper_states(Scheme::Stepper /*stepper*/) { return 3; }
+int stepper_states(Scheme::Stepper stepper) {
+  return stepper == Scheme::Stepper::SspRungeKutta3 ? 1 : 3;
+}
 
 }  // namespace ador::detail

@@ -1,6 +1,7 @@
 #include "ador/flow/system.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 
 #include "ador/core/parallel.hpp"
@@ -25,6 +26,14 @@ void combine_planes(const Planes& a, const Planes& b, cv::Rect cells, Planes& ou
                      out[c].ptr<double>(y, cells.x), combine);
     }
   }
+}
+
+template <class Merge>
+Pace merged(const Pace& a, const Pace& b, Merge merge) {
+  return {{merge(a.waves[0], b.waves[0]), merge(a.waves[1], b.waves[1])},
+          merge(a.other, b.other),
+          std::min(a.lowest, b.lowest),
+          std::max(a.highest, b.highest)};
 }
 
 cv::Rect rows_of(cv::Rect interior, cv::Range rows) {
@@ -101,14 +110,14 @@ Pace System::pace(const Planes& q, double time) {
     const Tile band = band_of(q, rows);
     Pace sum;
     for (const auto& term : workers_[worker]) {
-      const Pace pace = implicit_viscosity && term->is_viscous() ? Pace() : term->pace(band, time);
-      sum = {{sum.waves[0] + pace.waves[0], sum.waves[1] + pace.waves[1]}, sum.other + pace.other};
+      if (!(implicit_viscosity && term->is_viscous())) {
+        sum = merged(sum, term->pace(band, time), std::plus());
+      }
     }
     const std::scoped_lock guard(lock);
-    const double other =
-        std::isnan(sum.other) ? std::numeric_limits<double>::infinity() : sum.other;
-    fastest = {{std::max(fastest.waves[0], sum.waves[0]), std::max(fastest.waves[1], sum.waves[1])},
-               std::max(fastest.other, other)};
+    fastest = merged(fastest, sum, [](double a, double b) {
+      return std::isnan(b) ? std::numeric_limits<double>::infinity() : std::max(a, b);
+    });
   });
   return fastest;
 }

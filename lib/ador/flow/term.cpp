@@ -4,13 +4,16 @@
 #include <opencv2/core.hpp>
 
 #include "ador/flow/paper_terms.hpp"
+#include "ador/flow/shock_capturing.hpp"
+#include "ador/flow/source.hpp"
 
 namespace ador::detail {
 
 Terms terms_of(const Problem& problem) {
   const Scheme& scheme = problem.scheme;
   Terms terms;
-  terms.push_back(advection_term(problem));
+  terms.push_back(scheme.method == Scheme::Method::Paper ? advection_term(problem)
+                                                         : shock_capturing_term(problem));
   if (std::isfinite(problem.reynolds)) {
     terms.push_back(viscous_term(problem));
   }
@@ -19,6 +22,9 @@ Terms terms_of(const Problem& problem) {
   }
   if (scheme.pressure) {
     terms.push_back(artificial_pressure_term(problem));
+  }
+  if (!problem.sources.empty()) {
+    terms.push_back(source_term(problem));
   }
   return terms;
 }

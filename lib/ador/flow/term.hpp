@@ -14,6 +14,10 @@ struct Pace {
   std::array<double, 2> waves{};  ///< the fastest wave along x and along y, in cells per unit time
   double other = 0;               ///< diffusion and sources
 
+  double lowest =
+      std::numeric_limits<double>::infinity();  ///< of the state, if a term needs to know
+  double highest = -std::numeric_limits<double>::infinity();
+
   [[nodiscard]] double total() const { return waves[0] + waves[1] + other; }
 };
 

@@ -49,9 +49,11 @@ void apply_setting(const std::string& setting, toml::table& root) {
   const std::string value = trimmed(setting.substr(equals + 1));
   toml::table* table = &root;
   for (size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.')) {
-    table = table->emplace<toml::table>(key.substr(0, dot)).first->second.as_table();
-    require(table != nullptr, "--set ", setting, ": '", key.substr(0, dot),
-            "' is not a table; set it as a whole");
+    const std::string outer = key.substr(0, dot);
+    if (!(*table)[outer].is_table()) {
+      table->insert_or_assign(outer, toml::table());
+    }
+    table = (*table)[outer].as_table();
     key.erase(0, dot + 1);
   }
   if (value.empty()) {

@@ -8,7 +8,7 @@
 namespace ador::detail {
 namespace {
 
-Stencil read_stencil(const CaseEntry& table) {
+Stencil read_stencil(const CaseEntry& table, const Stencil& usual) {
   const bool is_short =
       table["stencil"] && table["stencil"].choice<bool>({{"dsc", false}, {"short", true}});
   for (const char* key : {"half_width", "sigma"}) {
@@ -17,18 +17,23 @@ Stencil read_stencil(const CaseEntry& table) {
   if (is_short) {
     return {};
   }
-  const int half_width = table["half_width"] ? table["half_width"].whole_number(2, 64) : 31;
+  const int half_width = table["half_width"] ? table["half_width"].whole_number(2, 64)
+                                             : (table["stencil"] ? Stencil::dsc() : usual).reach(1);
   const double sigma = table["sigma"].number_or(3.2);
   return table["sigma"].explained([&] { return Stencil::dsc(half_width, sigma); });
+}
+
+EdgeFunction read_edge(const CaseEntry& table, const EdgeFunction& usual) {
+  const std::string name = table["edge"] ? table["edge"].string() : usual.name();
+  const double kappa = table["kappa"] ? table["kappa"].number_above(0) : usual.kappa();
+  return table["edge"].explained(
+      [&] { return EdgeFunction(parse_edge(name, table.constants()), kappa); });
 }
 
 Diffusion read_coefficient(const CaseEntry& table) {
   if (table["edge"]) {
     table["edge"].require(!table["prescription"], "and scheme.prescription are both set; keep one");
-    const std::string name = table["edge"].string();
-    const double kappa = table["kappa"] ? table["kappa"].number_above(0) : 1;
-    return {.edge = table["edge"].explained(
-                [&] { return EdgeFunction(parse_edge(name, table.constants()), kappa); }),
+    return {.edge = read_edge(table, {}),
             .form = Diffusion::Form::Laplacian,
             .measure = Diffusion::Measure::Gradient};
   }
@@ -102,8 +107,8 @@ std::optional<ArtificialPressure> read_pressure(const CaseEntry& table) {
 
 Scheme::Stepper read_stepper(const CaseEntry& entry, const Problem& problem) {
   using Stepper = Scheme::Stepper;
-  const auto stepper =
-      entry.choice<Stepper>({{"rk4", Stepper::RungeKutta4}, {"adi", Stepper::Adi}});
+  const auto stepper = entry.choice<Stepper>(
+      {{"ssp-rk3", Stepper::SspRungeKutta3}, {"rk4", Stepper::RungeKutta4}, {"adi", Stepper::Adi}});
   if (stepper == Stepper::Adi) {
     entry.require(problem.equations == Equations::Incompressible,
                   "is adi, which serves incompressible flow only; use rk4");
@@ -117,14 +122,37 @@ Scheme::Stepper read_stepper(const CaseEntry& entry, const Problem& problem) {
 }  // namespace
 
 Scheme read_scheme(const CaseEntry& table, const Problem& problem) {
+  using Method = Scheme::Method;
   table.allow_keys({"method", "stepper", "stencil", "half_width", "sigma", "edge", "kappa",
                     "prescription", "form", "measure", "diffusion", "super_diffusion", "enhancing",
                     "viscosity"});
   Scheme scheme;
-  scheme.method = table["method"].choice<Scheme::Method>({{"paper", Scheme::Method::Paper}});
-  scheme.stencil = read_stencil(table);
-  scheme.ador = read_ador(table, scheme.stencil);
-  scheme.pressure = read_pressure(table["viscosity"]);
+  if (table["method"]) {
+    scheme.method = table["method"].choice<Method>(
+        {{"automatic", Method::Automatic}, {"weno5-z", Method::Weno}, {"paper", Method::Paper}});
+  } else if (table["prescription"]) {
+    scheme.method = Method::Paper;
+  }
+  if (scheme.method == Method::Paper) {
+    (table["method"] ? table["method"] : table["prescription"])
+        .require(problem.equations == Equations::Burgers ||
+                     problem.equations == Equations::Incompressible,
+                 "asks for the paper's method, which serves Burgers and incompressible flow; leave "
+                 "it out");
+    scheme.stepper = Scheme::Stepper::RungeKutta4;
+    scheme.stencil = read_stencil(table, Stencil::dsc());
+    scheme.ador = read_ador(table, scheme.stencil);
+    scheme.pressure = read_pressure(table["viscosity"]);
+  } else if (scheme.method == Method::Automatic) {
+    table.allow_keys({"method", "stepper", "stencil", "half_width", "sigma", "edge", "kappa"});
+    scheme.stencil = read_stencil(table, scheme.stencil);
+    scheme.edge = read_edge(table, scheme.edge);
+    table["edge"].require(
+        std::abs(scheme.edge(0) - 1) < 1e-6 && scheme.edge.largest() < 1 + 1e-6,
+        "must be 1 at s = 0 and never more; use an edge-stopping function, such as butterworth");
+  } else {
+    table.allow_keys({"method", "stepper"});
+  }
   if (table["stepper"]) {
     scheme.stepper = read_stepper(table["stepper"], problem);
   }

@@ -42,15 +42,43 @@ Formulas read_formulas(const CaseEntry& table, const Names& names, const Names& 
 }
 
 void read_physics(const CaseEntry& root, Problem& problem, Constants& constants) {
-  const Names common{"equations", "constants", "grid",   "initial",
-                     "boundary",  "time",      "scheme", "exact"};
-  root.allow_keys(joined(common, {"reynolds"}));
-  problem.equations = root["equations"].choice<Equations>(
-      {{"burgers", Equations::Burgers}, {"incompressible", Equations::Incompressible}});
-  if (root["reynolds"]) {
-    problem.reynolds = root["reynolds"].number_above(0, true);
+  const Names common{"equations", "constants", "grid",   "initial", "boundary",
+                     "time",      "scheme",    "source", "exact"};
+  root.allow_keys(joined(common, {"gamma", "gravity", "reynolds", "flux"}));
+  const auto [equations, own_keys] = root["equations"].choice<std::pair<Equations, Names>>(
+      {{"euler", {Equations::Euler, {"gamma"}}},
+       {"shallow-water", {Equations::ShallowWater, {"gravity"}}},
+       {"burgers", {Equations::Burgers, {"reynolds"}}},
+       {"scalar", {Equations::Scalar, {"flux", "reynolds"}}},
+       {"incompressible", {Equations::Incompressible, {"reynolds"}}}});
+  root.allow_keys(joined(common, own_keys));
+  problem.equations = equations;
+  const auto read_constant = [&, &keys = own_keys](const std::string& key, double bound,
+                                                   double& value) {
+    if (std::find(keys.begin(), keys.end(), key) != keys.end()) {
+      constants[key] = value = root[key] ? root[key].number_above(bound, key == "reynolds") : value;
+    }
+  };
+  read_constant("gamma", 1, problem.gamma);
+  read_constant("gravity", 0, problem.gravity);
+  read_constant("reynolds", 0, problem.reynolds);
+}
+
+void read_flux(const CaseEntry& entry, Problem& problem) {
+  for (const CaseEntry& item : entry.items()) {
+    problem.flux.push_back(item.formula({"u"}));
   }
-  constants["reynolds"] = problem.reynolds;
+  entry.require(std::ssize(problem.flux) == problem.grid.dimensions,
+                "needs one formula in u for each axis, like [\"sin(u)\", \"cos(u)\"] in 2-D");
+}
+
+Formulas read_sources(const CaseEntry& table, const Problem& problem) {
+  Names conserved;
+  for (const Component& component : equation_of(problem).components) {
+    conserved.push_back(component.conserved);
+  }
+  table.allow_keys(conserved);
+  return read_formulas(table, conserved, joined(coordinates(problem.grid), field_names(problem)));
 }
 
 void read_constants(const CaseEntry& table, Constants& constants) {
@@ -89,14 +117,17 @@ Grid read_grid(const CaseEntry& table) {
   return grid;
 }
 
-void read_initial(const CaseEntry& table, Problem& problem) {
+void read_initial(const CaseEntry& table, const Path& folder, Problem& problem) {
   if (table["v"]) {
     problem.initial["v"] = {};  // which tells 2-D Burgers that it carries a vector
   }
   const Names names = field_names(problem);
   table.allow_keys(names);
   for (const std::string& name : names) {
-    problem.initial[name] = table[name].formula(coordinates(problem.grid));
+    const CaseEntry entry = table[name];
+    problem.initial[name] = entry.is_table() ? read_stored_field(entry, name, folder, problem.grid)
+                                             : entry.formula(coordinates(problem.grid));
+    problem.starts_from_files |= entry.is_table();
   }
 }
 
@@ -130,6 +161,8 @@ Side read_side(const CaseEntry& entry, const Problem& problem) {
     item.require(static_cast<bool>(segment.where) == (side.size() < items.size()),
                  "needs a 'where' on every part but the last; write it like [{ where = \"x < 1\", "
                  "u = 1 }, \"wall\"]");
+    item.require(segment.kind != Segment::Kind::Wall || problem.equations != Equations::Scalar,
+                 "is a wall, which a scalar law does not have; give u a value there");
     item.require(!periodic || items.size() == 1,
                  "is periodic only in part; make the whole side periodic");
     item.require(periodic || problem.equations != Equations::Incompressible,
@@ -214,7 +247,11 @@ Problem read_problem(const toml::table& document, const CaseSource& source) {
   root["equations"].require(
       problem.equations != Equations::Incompressible || problem.grid.dimensions == 2,
       "is incompressible, which needs a 2-D grid; add grid.y");
-  read_initial(root["initial"], problem);
+  if (problem.equations == Equations::Scalar) {
+    read_flux(root["flux"], problem);
+  }
+  read_initial(root["initial"], source.folder, problem);
+  problem.sources = read_sources(root["source"], problem);
   read_boundaries(root["boundary"], problem);
   problem.time = read_schedule(root["time"]);
   problem.scheme = read_scheme(root["scheme"], problem);

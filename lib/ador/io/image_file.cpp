@@ -171,6 +171,16 @@ int orientation_of(const ImageFile& image) {
   return vips_image_get_orientation(image.header->image.get_image());
 }
 
+cv::Mat upright(const cv::Mat& samples, int orientation) {
+  cv::Mat picture = orientation >= 5 ? samples.t() : samples.clone();
+  // After that, EXIF's orientations repeat: as is, mirrored, half a turn, upside down.
+  const int turn = (orientation - 1) % 4;
+  if (turn != 0) {
+    cv::flip(picture, picture, turn == 1 ? 1 : turn - 3);
+  }
+  return picture;
+}
+
 bool is_cmyk(const ImageFile& image) {
   return image.header->image.interpretation() == VIPS_INTERPRETATION_CMYK;
 }

@@ -34,6 +34,8 @@ std::vector<std::string> write_image(const ImageFile& image, const Path& path, E
 
 /// How the file says to turn its pixels for display: an EXIF orientation, 1 to 8.
 int orientation_of(const ImageFile& image);
+cv::Mat upright(const cv::Mat& samples, int orientation);
+
 bool is_cmyk(const ImageFile& image);
 
 }  // namespace ador::detail

@@ -16,18 +16,6 @@ constexpr int kMagnification = 4;
 constexpr int kGap = 8;
 constexpr int kHeading = 44;
 
-cv::Mat upright(cv::Mat picture, int orientation) {
-  if (orientation >= 5) {
-    picture = picture.t();
-  }
-  // After that, EXIF's orientations repeat: as is, mirrored, half a turn, upside down.
-  const int turn = (orientation - 1) % 4;
-  if (turn != 0) {
-    cv::flip(picture, picture, turn == 1 ? 1 : turn - 3);
-  }
-  return picture;
-}
-
 cv::Mat scaled_by(const cv::Mat& picture, double zoom) {
   const cv::Size size(std::max(1, cvRound(picture.cols * zoom)),
                       std::max(1, cvRound(picture.rows * zoom)));

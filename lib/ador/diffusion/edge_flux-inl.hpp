@@ -1,0 +1,113 @@
+// The edge-controlled flux of the automatic shock-capturing scheme. Included once for each SIMD
+// target.
+#if defined(ADOR_DIFFUSION_EDGE_FLUX_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ADOR_DIFFUSION_EDGE_FLUX_INL
+#undef ADOR_DIFFUSION_EDGE_FLUX_INL
+#else
+#define ADOR_DIFFUSION_EDGE_FLUX_INL
+#endif
+
+#include <array>
+#include <limits>
+
+#include "ador/diffusion/edge-inl.hpp"
+
+// Sums here pair each term with its mirror image first, so a symmetric flow stays so to the last
+// bit.
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+
+using Doubles = hn::Vec<hn::ScalableTag<double>>;
+
+HWY_INLINE Doubles all(double value) { return hn::Set(hn::ScalableTag<double>(), value); }
+
+/// One field around a face. Index 3 is the jump across the face itself.
+struct FieldJumps {
+  std::array<Doubles, 7> value;
+  std::array<Doubles, 7> flux;  ///< the edge-controlled flux reads 2, 3 and 4
+  Doubles speed;                ///< of its fastest wave nearby
+  Doubles scale;                ///< its size; jumps under a millionth of that are not edges
+};
+
+template <size_t kCount>
+HWY_INLINE std::array<Doubles, kCount - 1> differences(const std::array<Doubles, kCount>& values) {
+  std::array<Doubles, kCount - 1> result;
+#pragma GCC unroll 8
+  for (size_t j = 0; j + 1 < kCount; ++j) {
+    result[j] = values[j + 1] - values[j];
+  }
+  return result;
+}
+
+/// The smaller of two slopes of one sign, raised towards the larger by `sharpness`, but at most
+/// doubled; 0 at an extreme. Sharpness 0 is minmod, 1/2 monotonized central, 1 superbee.
+HWY_INLINE Doubles limited_slope(Doubles a, Doubles b, Doubles sharpness) {
+  const Doubles low = hn::Min(hn::Abs(a), hn::Abs(b));
+  const Doubles high = hn::Max(hn::Abs(a), hn::Abs(b));
+  const Doubles slope = hn::Min(low + low, hn::MulAdd(sharpness, high - low, low));
+  return hn::IfThenElseZero(a * b > all(0), hn::CopySignToAbs(slope, a));
+}
+
+HWY_NOINLINE inline Doubles any_edge_of(const EdgeFunction& edge, Doubles r2) {
+  return edge_of(hn::ScalableTag<double>(), edge, r2);
+}
+
+/// What to add to the mean of the two cells' fluxes:
+///
+///     g (central - super diffusion) - (1 - g) limited diffusion
+///
+/// `central` is the high-order central flux less that mean. `g` is the edge function of the fifth
+/// differences over the *smoothest* slope nearby, which tells a jump from a short wave.
+class EdgeControlledFlux {
+ public:
+  explicit EdgeControlledFlux(const EdgeFunction& edge)
+      : edge_(edge),
+        is_butterworth_(EdgeAccess::table(edge) == nullptr &&
+                        EdgeAccess::shape(edge) == Edge::Butterworth),
+        kappa_squared_(edge.kappa() * edge.kappa()) {}
+
+  HWY_INLINE Doubles operator()(const FieldJumps& field, Doubles central, Doubles sharpness) const {
+    const auto& a = field.value;
+    const auto second = differences(differences(a));
+    const auto fourth = differences(differences(second));
+    const Doubles roughness =
+        hn::MulAdd(fourth[1], fourth[1], fourth[0] * fourth[0] + fourth[2] * fourth[2]);
+    Doubles smoothest = all(std::numeric_limits<double>::max());
+#pragma GCC unroll 8
+    for (size_t j = 1; j < 6; ++j) {
+      const Doubles bend = all(0.5) * (a[j + 1] - a[j - 1]);
+      smoothest = hn::Min(
+          smoothest, hn::MulAdd(a[j], a[j], hn::MulAdd(bend, bend, second[j - 1] * second[j - 1])));
+    }
+    const Doubles negligible = hn::MulAdd(all(1e-12) * field.scale, field.scale, all(1e-280));
+    const Doubles r2 = roughness / (all(kappa_squared_) * (smoothest + negligible));
+    const Doubles g = is_butterworth_ ? edge_of(hn::ScalableTag<double>(), Edge::Butterworth, r2)
+                                      : any_edge_of(edge_, r2);
+
+    // With this weight, eighth-order central plus super diffusion is seventh-order upwind.
+    const Doubles smooth =
+        hn::MulAdd(field.speed * all(1.0 / 280), differences(differences(fourth))[0], central);
+    const Doubles sharp = limited_diffusion(field, sharpness);
+    return hn::MulAdd(g, smooth - sharp, sharp);
+  }
+
+ private:
+  static HWY_INLINE Doubles limited_diffusion(const FieldJumps& field, Doubles sharpness) {
+    const auto& [a, b, speed, scale] = field;
+    const Doubles rightward =
+        limited_slope(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3]), sharpness);
+    const Doubles leftward = limited_slope(hn::NegMulAdd(speed, a[3], b[3]),
+                                           hn::NegMulAdd(speed, a[4], b[4]), sharpness);
+    return hn::MulSub(all(0.25), rightward - leftward, all(0.5) * speed * a[3]);
+  }
+
+  const EdgeFunction& edge_;
+  bool is_butterworth_;
+  double kappa_squared_;
+};
+
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

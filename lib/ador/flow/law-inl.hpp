@@ -1,0 +1,80 @@
+// What the conservation laws share. Included once for each SIMD target.
+#if defined(ADOR_FLOW_LAW_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ADOR_FLOW_LAW_INL
+#undef ADOR_FLOW_LAW_INL
+#else
+#define ADOR_FLOW_LAW_INL
+#endif
+
+#include "ador/diffusion/edge_flux-inl.hpp"
+#include "ador/flow/sweep.hpp"
+
+// A law is a small value type of pointwise physics, written for a sweep along x. It has
+//
+//     kSize, kNotes               how many components, and how many values it notes for each cell
+//     notes(q), flux(q, notes)    at a cell
+//     fastest(notes)              its fastest wave; not finite if the state is not physical
+//     Face(law, notes of 4 cells) with speed[], scale, sharpness[], to_fields() and from_fields()
+//     kMargins, Face::margin()    concave functions of a state that must stay positive, in order
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+
+template <size_t kSize>
+using State = std::array<Doubles, kSize>;
+
+template <size_t kSize>
+HWY_INLINE State<kSize> operator+(const State<kSize>& a, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = a[c] + b[c];
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> operator-(const State<kSize>& a, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = a[c] - b[c];
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> operator*(Doubles factor, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = factor * b[c];
+  }
+  return b;
+}
+
+/// A wave that steepens by itself needs less help from the limiter than a contact, which does not.
+inline constexpr double kShockSharpness = 0.5;
+inline constexpr double kContactSharpness = 1;
+
+/// The largest `|flow + direction * wave|` over the four cells around a face, given which notes
+/// those are.
+template <int kDirection, class Notes>
+HWY_INLINE Doubles fastest_of(const std::array<Notes, 4>& cells, size_t flow, size_t wave = 0) {
+  Doubles fastest = all(0);
+#pragma GCC unroll 4
+  for (const Notes& cell : cells) {
+    const Doubles carried = kDirection > 0 ? cell[flow] + cell[wave] : cell[flow] - cell[wave];
+    fastest = hn::Max(fastest, hn::Abs(kDirection == 0 ? cell[flow] : carried));
+  }
+  return fastest;
+}
+
+/// Roe's average of two cells' notes, weighted by their first note: the root of density or depth.
+template <class Notes>
+HWY_INLINE Doubles roe_average(const Notes& left, const Notes& right, size_t note,
+                               Doubles over_weights) {
+  return (left[0] * left[note] + right[0] * right[note]) * over_weights;
+}
+
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
