@@ -49,6 +49,20 @@ HWY_INLINE Doubles limited_slope(Doubles a, Doubles b, Doubles sharpness) {
   return hn::IfThenElseZero(a * b > all(0), hn::CopySignToAbs(slope, a));
 }
 
+HWY_INLINE Doubles sum_of_squares(const std::array<Doubles, 3>& values) {
+  return hn::MulAdd(values[1], values[1], values[0] * values[0] + values[2] * values[2]);
+}
+
+/// A wide central flux feels a shock that is too far away for the edge function to see. So it may
+/// differ from the eighth-order one only by as much as a resolved wave of this roughness could
+/// explain.
+HWY_INLINE Doubles without_far_ringing(const FieldJumps& field, Doubles wide,
+                                       Doubles eighth_order) {
+  const auto fourth = differences(differences(differences(differences(field.value))));
+  const Doubles bound = field.speed * hn::Sqrt(sum_of_squares(fourth)) * all(1.0 / 32);
+  return hn::Min(hn::Max(wide, eighth_order - bound), eighth_order + bound);
+}
+
 HWY_NOINLINE inline Doubles any_edge_of(const EdgeFunction& edge, Doubles r2) {
   return edge_of(hn::ScalableTag<double>(), edge, r2);
 }
@@ -71,8 +85,7 @@ class EdgeControlledFlux {
     const auto& a = field.value;
     const auto second = differences(differences(a));
     const auto fourth = differences(differences(second));
-    const Doubles roughness =
-        hn::MulAdd(fourth[1], fourth[1], fourth[0] * fourth[0] + fourth[2] * fourth[2]);
+    const Doubles roughness = sum_of_squares(fourth);
     Doubles smoothest = all(std::numeric_limits<double>::max());
 #pragma GCC unroll 8
     for (size_t j = 1; j < 6; ++j) {

@@ -94,6 +94,13 @@ struct EulerLaw {
       sharpness[1] = sharpness[kLast] = all(kShockSharpness);
     }
 
+    HWY_INLINE void brace(const std::array<Notes, 4>& beside) requires kPlanar {
+      const Doubles shock = shock_alongside(
+          {beside[0][kPressure], beside[1][kPressure], beside[2][kPressure], beside[3][kPressure]});
+      speed[0] = speed[2] = hn::MulAdd(shock, sound, speed[0]);
+      sharpness[0] = sharpness[2] = all(kContactSharpness) * (all(1) - shock);
+    }
+
     // Every field has the units of density.
     [[nodiscard]] HWY_INLINE State<kSize> to_fields(const State<kSize>& jump) const {
       Doubles internal = hn::NegMulAdd(u, jump[1], hn::MulAdd(kinetic, jump[0], jump[kLast]));

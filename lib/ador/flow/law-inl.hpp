@@ -15,6 +15,7 @@
 //     notes(q), flux(q, notes)    at a cell
 //     fastest(notes)              its fastest wave; not finite if the state is not physical
 //     Face(law, notes of 4 cells) with speed[], scale, sharpness[], to_fields() and from_fields()
+//     Face::brace(notes)          in 2-D, optional: see shock_alongside
 //     kMargins, Face::margin()    concave functions of a state that must stay positive, in order
 
 HWY_BEFORE_NAMESPACE();
@@ -65,6 +66,17 @@ HWY_INLINE Doubles fastest_of(const std::array<Notes, 4>& cells, size_t flow, si
     fastest = hn::Max(fastest, hn::Abs(kDirection == 0 ? cell[flow] : carried));
   }
   return fastest;
+}
+
+/// Along a strong shock that lies on a grid line, contact and shear waves are almost undamped, and
+/// the front breaks up (a carbuncle). Returns 0 to 1: how strong a shock runs through these two
+/// cells along the sweep, from the pressures on either side of each.
+HWY_INLINE Doubles shock_alongside(const std::array<Doubles, 4>& pressures) {
+  const Doubles low =
+      hn::Min(hn::Min(pressures[0], pressures[1]), hn::Min(pressures[2], pressures[3]));
+  const Doubles jump =
+      hn::Max(hn::Abs(pressures[0] - pressures[1]), hn::Abs(pressures[2] - pressures[3]));
+  return hn::IfThenElseZero(jump > all(0), jump * jump / hn::MulAdd(jump, jump, low * low));
 }
 
 /// Roe's average of two cells' notes, weighted by their first note: the root of density or depth.

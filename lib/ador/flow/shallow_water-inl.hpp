@@ -84,6 +84,16 @@ struct ShallowWaterLaw {
       sharpness[0] = sharpness[1] = all(kShockSharpness);
     }
 
+    HWY_INLINE void brace(const std::array<Notes, 4>& beside) requires kPlanar {
+      std::array<Doubles, 4> depths;
+      for (size_t i = 0; i < depths.size(); ++i) {
+        depths[i] = beside[i][kCelerity] * beside[i][kCelerity];
+      }
+      const Doubles bore = shock_alongside(depths);
+      speed[2] = hn::MulAdd(bore, mean[kCelerity], speed[2]);
+      sharpness[2] = all(kContactSharpness) * (all(1) - bore);
+    }
+
     // Every field has the units of depth.
     [[nodiscard]] HWY_INLINE State<kSize> to_fields(const State<kSize>& jump) const {
       const Doubles push = hn::NegMulAdd(mean[kU], jump[0], jump[1]) * over_celerity;

@@ -20,6 +20,13 @@ namespace {
 
 constexpr hn::ScalableTag<double> kTag;
 
+// A derivative's weights c[k] become a flux's as the sums of c[k] over k >= m.
+std::vector<double> flux_weights(const std::vector<double>& derivative) {
+  std::vector<double> weights(derivative.size() - 1);
+  std::partial_sum(derivative.rbegin(), derivative.rend() - 1, weights.rbegin());
+  return weights;
+}
+
 // Planes of one layout, addressed by a common offset.
 template <size_t kCount>
 class Stack {
@@ -54,6 +61,7 @@ template <class Law>
 class FluxSweeper {
  public:
   static constexpr size_t kSize = Law::kSize;
+  static constexpr bool kBraces = requires(typename Law::Face face) { face.brace({}); };
 
   FluxSweeper(const Sweep& sweep, const Planes& q, const SweepScratch& scratch)
       : sweep_(sweep),
@@ -64,15 +72,13 @@ class FluxSweeper {
         face_fluxes_(scratch.face_fluxes),
         row_(static_cast<ptrdiff_t>(q[0].step1())),
         next_(sweep.axis == Axis::X ? 1 : row_),
-        central_(sweep.central.size() - 1) {
-    // A derivative's weights c[k] become a flux's as the sums of c[k] over k >= m.
-    std::partial_sum(sweep.central.rbegin(), sweep.central.rend() - 1, central_.rbegin());
-  }
+        central_(flux_weights(sweep.central)) {}
 
   void run(cv::Rect cells, const Planes& divergence, Write write) const {
     const cv::Size along = sweep_.axis == Axis::X ? cv::Size(1, 0) : cv::Size(0, 1);
-    note_cells(
-        grown(cells, along * std::max(Sweep::kLeastHalo, static_cast<int>(central_.size()))));
+    const cv::Size across = kBraces ? cv::Size(1, 1) - along : cv::Size();
+    note_cells(grown(
+        cells, across + along * std::max(Sweep::kLeastHalo, static_cast<int>(central_.size()))));
     const cv::Rect faces(cells.tl(), cells.size() + along);
     if (sweep_.edge != nullptr) {
       compute_faces<false>(faces);
@@ -105,6 +111,8 @@ class FluxSweeper {
   // A face is stored with the cell after it.
   template <bool kWeno>
   HWY_FLATTEN void compute_faces(cv::Rect faces) const {
+    static const std::vector<double> eighth_order =
+        flux_weights(Stencil::dsc(Sweep::kLeastHalo).weights(1));
     const EdgeFunction unused;
     const EdgeControlledFlux edge_controlled(kWeno ? unused : *sweep_.edge);
     for (int y = faces.y; y < faces.br().y; ++y) {
@@ -112,9 +120,21 @@ class FluxSweeper {
         const ptrdiff_t before = at - next_;
         const std::array notes{notes_[before - next_], notes_[before], notes_[at],
                                notes_[at + next_]};
-        const typename Law::Face face(law_, notes);
+        typename Law::Face face(law_, notes);
+        if constexpr (!kWeno && kBraces) {
+          const ptrdiff_t aside = 1 + row_ - next_;
+          face.brace({notes_[before - aside], notes_[before + aside], notes_[at - aside],
+                      notes_[at + aside]});
+        }
         const std::array<FieldJumps, kSize> fields = jumps_around<kWeno>(face, at);
-        State<kSize> corrections = kWeno ? State<kSize>{} : face.to_fields(central_correction(at));
+        State<kSize> corrections =
+            kWeno ? State<kSize>{} : face.to_fields(central_correction(central_, at));
+        if (!kWeno && std::ssize(central_) > Sweep::kLeastHalo) {
+          const State<kSize> narrow = face.to_fields(central_correction(eighth_order, at));
+          for (size_t k = 0; k < kSize; ++k) {
+            corrections[k] = without_far_ringing(fields[k], corrections[k], narrow[k]);
+          }
+        }
 #pragma GCC unroll 4
         for (size_t k = 0; k < kSize; ++k) {
           corrections[k] = kWeno ? weno_flux(fields[k])
@@ -156,11 +176,12 @@ class FluxSweeper {
   }
 
   // The high-order central flux, less the mean of the two cells'. Exactly 0 in a uniform flow.
-  [[nodiscard]] HWY_INLINE State<kSize> central_correction(ptrdiff_t at) const {
+  [[nodiscard]] HWY_INLINE State<kSize> central_correction(const std::vector<double>& weights,
+                                                           ptrdiff_t at) const {
     const State<kSize> inner = cell_fluxes_[at - next_] + cell_fluxes_[at];
     State<kSize> sum{};
-    for (ptrdiff_t m = std::ssize(central_) - 1; m > 0; --m) {
-      sum = sum + all(central_[m]) *
+    for (ptrdiff_t m = std::ssize(weights) - 1; m > 0; --m) {
+      sum = sum + all(weights[m]) *
                       (cell_fluxes_[at - (m + 1) * next_] + cell_fluxes_[at + m * next_] - inner);
     }
     return sum;
