@@ -3,7 +3,10 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS ador/core/*.cpp ador/diffusion/*.cpp ador/image/*.cpp ador/flow/*.cpp)
-add_library(ador ${sources})
+include(embed.cmake)
+ador_embed_bytes(${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp ${CMAKE_CURRENT_SOURCE_DIR}/ador/image/fitted/grey.bin
+                 ${CMAKE_CURRENT_SOURCE_DIR}/ador/image/fitted/colour.bin)
+add_library(ador ${sources} ${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp)
 add_library(ador::ador ALIAS ador)
 target_include_directories(ador PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(ador PUBLIC cxx_std_20)
@@ -34,7 +37,6 @@ find_package(fmt REQUIRED)
 find_package(muparser REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-include(embed.cmake)
 file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/cases/*.toml ador/report/page/*)
 ador_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp ${embedded})
 

@@ -9,6 +9,8 @@
 #include "ador/diffusion/edge.hpp"
 #include "ador/diffusion/stencil.hpp"
 #include "ador/flow/pressure_tensor.hpp"
+#include "ador/image/denoise.hpp"
+#include "ador/image/enhance.hpp"
 #include "ador/image/noise.hpp"
 #include "ador/image/perona_malik.hpp"
 #include "ador/image/quality.hpp"

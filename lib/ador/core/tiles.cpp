@@ -40,11 +40,6 @@ std::vector<Run> runs_along(cv::Range wanted, int length, bool periodic) {
   return runs;
 }
 
-bool has_holes(const cv::Mat& block) {
-  return block.depth() == CV_16F ||
-         (block.depth() >= CV_32F && !std::isfinite(cv::sum(block.reshape(1))[0]));
-}
-
 // One thread's share of a pass: loads a tile, steps it and stores it.
 class TileWorker {
  public:
@@ -91,7 +86,7 @@ class TileWorker {
 };
 
 cv::Size tile_size_for(cv::Size field, cv::Size halo) {
-  const int side = std::max(kTileSide, 4 * std::max(halo.width, halo.height));
+  const int side = std::max(kTileSide, 12 * std::max(halo.width, halo.height));
   const int widest = side * std::max(2, side / (field.height + 2 * halo.height));
   return {ceil_div(field.width, ceil_div(field.width, widest)),
           ceil_div(field.height, ceil_div(field.height, side))};
@@ -123,7 +118,14 @@ bool share_memory(const cv::Mat& a, const cv::Mat& b) {
 
 }  // namespace
 
-int work_depth_for(int depth) { return depth == CV_64F || depth == CV_32S ? CV_64F : CV_32F; }
+int work_depth_for(int depth, double jump) {
+  return depth == CV_64F || depth == CV_32S || std::abs(std::log10(jump)) > 12 ? CV_64F : CV_32F;
+}
+
+bool has_holes(const cv::Mat& field) {
+  return field.depth() == CV_16F ||
+         (field.depth() >= CV_32F && !std::isfinite(cv::sum(field.reshape(1))[0]));
+}
 
 void require_field(const cv::Mat& field) {
   require(!field.empty(), "the input is empty; pass a Mat with at least one sample");

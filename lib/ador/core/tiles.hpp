@@ -31,8 +31,12 @@ struct TileJob {
   int result_depth = CV_32F;
 };
 
-/// float where it holds every sample of that depth exactly, else double.
-int work_depth_for(int depth);
+/// float where it holds every sample of that depth exactly, and the square of a jump of this size.
+/// Otherwise double.
+int work_depth_for(int depth, double jump = 1);
+
+/// Whether a sample may be NaN or infinite.
+bool has_holes(const cv::Mat& field);
 
 /// Refuses an empty Mat, or one with more than two dimensions.
 void require_field(const cv::Mat& field);

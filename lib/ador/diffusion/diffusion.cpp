@@ -14,9 +14,7 @@ detail::TileJob job_for(const cv::Mat& u, const Diffusion& op) {
   detail::TileJob job;
   job.halo = detail::DiffusionKernel(op, u.rows == 1).halo();
   job.borders = op.borders;
-  // Jumps near kappa get squared, which far from 1 overflows or underflows a float.
-  const bool extreme = std::abs(std::log10(op.edge.kappa() * op.spacing.width)) > 12;
-  job.work_depth = extreme ? CV_64F : detail::work_depth_for(u.depth());
+  job.work_depth = detail::work_depth_for(u.depth(), op.edge.kappa() * op.spacing.width);
   return job;
 }
 
@@ -50,12 +48,8 @@ double stable_step(const Diffusion& op) {
 
 void diffuse(const cv::Mat& u, cv::Mat& result, const Diffusion& op, double step, int steps,
              const Progress& progress) {
-  detail::require_positive("step", step);
+  detail::require_stable(step, stable_step(op));
   detail::require_not_negative("the number of steps", steps);
-  const double limit = stable_step(op);
-  // The allowance lets the limit be typed as it is printed.
-  detail::require(limit == 0 || step <= limit * (1 + 1e-5), "step is ", step,
-                  ", which is unstable; use at most ", limit);
   detail::TileJob job = job_for(u, op);
   job.steps = steps;
   job.result_depth = u.depth();

@@ -78,7 +78,9 @@ namespace detail {
 
 std::span<const EdgeEntry> edge_catalogue() { return kCatalogue; }
 
-std::optional<double> falls_to(const EdgeFunction& edge, double share) {
+double kappa_for(const EdgeShape& shape, double s, double share) {
+  // A formula need not be a function of s/kappa alone, so it is probed at the scale that matters.
+  const EdgeFunction edge(shape, s);
   const double level = share * edge(0);
   double low = 0;
   double high = edge.kappa() * 0x1p-20;
@@ -86,14 +88,19 @@ std::optional<double> falls_to(const EdgeFunction& edge, double share) {
     low = high;
     high *= 2;
     if (high > edge.kappa() * 0x1p20) {
-      return std::nullopt;
+      return s;
     }
   }
   for (int halving = 0; halving < 50; ++halving) {
     const double middle = (low + high) / 2;
     (edge(middle) > level ? low : high) = middle;
   }
-  return level > 0 ? std::optional(high) : std::nullopt;
+  return level > 0 ? s * (s / high) : s;
+}
+
+void require_stops_at_edges(const EdgeFunction& edge) {
+  require(edge(0) > 0 && edge.largest() < 1e6 * edge(0), "the edge function ", edge.name(),
+          " does not stop at edges; use one that is largest near s = 0, such as lorentz");
 }
 
 }  // namespace detail

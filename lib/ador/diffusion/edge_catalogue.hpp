@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <span>
 #include <string_view>
 
@@ -17,8 +16,11 @@ struct EdgeEntry {
 /// Every built-in function, in the order of `Edge`.
 std::span<const EdgeEntry> edge_catalogue();
 
-/// The `s` at which `g` first falls to `share` of `g(0)`, if it ever does.
-std::optional<double> falls_to(const EdgeFunction& edge, double share);
+/// The kappa at which `g(s)` has fallen to `share` of `g(0)`; `s` itself if it never falls so far.
+/// This is how different functions are put on an equal footing.
+double kappa_for(const EdgeShape& shape, double s, double share);
+
+void require_stops_at_edges(const EdgeFunction& edge);
 
 struct EdgeAccess {
   static Edge shape(const EdgeFunction& edge) {

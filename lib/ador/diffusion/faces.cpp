@@ -1,6 +1,7 @@
 #include "ador/diffusion/faces.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 #include <utility>
 
@@ -143,9 +144,11 @@ class Sweeper {
     const auto lanes = static_cast<int>(hn::Lanes(hn::ScalableTag<T>()));
     columns_ = {(sweep.cells.x - 1) / lanes * lanes, sweep.cells.br().x + 1};
     for (int face = 0; face < kFaceCount; ++face) {
-      const double unit = sweep.edge->kappa() * sweep.distance[face];
-      to_ratio_[face] =
-          static_cast<T>(1 / (unit * unit * static_cast<double>(sweep.guide->size())));
+      if (sweep.conductances == nullptr) {
+        const double unit = sweep.edge->kappa() * sweep.distance[face];
+        to_ratio_[face] =
+            static_cast<T>(1 / (unit * unit * static_cast<double>(sweep.guide->size())));
+      }
       cv::Range open = columns_;
       if (face >= kSouthEast) {
         const int inset = face == kSouthWest ? 1 : 0;
@@ -172,7 +175,8 @@ class Sweeper {
     FromLines<T> source{};
     for (int y = sweep_.cells.y - 1; y < sweep_.cells.br().y; ++y) {
       for (int face = 0; face < (sweep_.diagonals ? kFaceCount : kSouthEast); ++face) {
-        source.lines[face] = measure(static_cast<Face>(face), y);
+        source.lines[face] = sweep_.conductances != nullptr ? weigh(static_cast<Face>(face), y)
+                                                            : measure(static_cast<Face>(face), y);
       }
       for (int c = 0; c < std::ssize(out_); ++c) {
         run_row(std::array{channel_pass(c, y)}, source);
@@ -215,6 +219,14 @@ class Sweeper {
       lines[face] = scratch_.ptr<T>(closed && face >= kSouthEast ? kZeros : kWeights + face);
     }
     return lines;
+  }
+
+  const T* weigh(Face face, int y) {
+    T* line = scratch_.ptr<T>(int{kConductances} + face);
+    const T* given = (*sweep_.conductances)[face].template ptr<T>(y);
+    std::transform(given + columns_.start, given + columns_.end, weights(y)[face] + columns_.start,
+                   line + columns_.start, std::multiplies());
+    return line;
   }
 
   const T* measure(Face face, int y) {

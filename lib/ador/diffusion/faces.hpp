@@ -17,6 +17,9 @@ struct FaceSweep {
   const Planes* potential = nullptr;  ///< valid one cell around `cells`
   const Planes* guide = nullptr;      ///< likewise; often the same planes
   const EdgeFunction* edge = nullptr;
+  /// In place of a guide and an edge function: `g` itself, by face. At (x, y) are the faces that
+  /// lead down from that cell, and the east face of the cell below it.
+  const Planes* conductances = nullptr;
   std::array<double, kFaceCount> weight{};
   std::array<double, kFaceCount> distance{};
   bool diagonals = false;

@@ -59,6 +59,13 @@ void validate(const Diffusion& op) {
   validate(op.borders);
 }
 
+void require_stable(double step, double limit) {
+  require_positive("step", step);
+  // The allowance lets the limit be typed as it is printed.
+  require(limit == 0 || step <= limit * (1 + 1e-5), "step is ", step,
+          ", which is unstable; use at most ", limit);
+}
+
 double fastest_decay(const Diffusion& op, bool one_row) {
   const double x = 1 / (op.spacing.width * op.spacing.width);
   const double y = one_row ? 0 : 1 / (op.spacing.height * op.spacing.height);

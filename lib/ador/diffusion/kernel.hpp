@@ -9,6 +9,9 @@ namespace ador::detail {
 
 void validate(const Diffusion& op);
 
+/// A `limit` of 0 means that none is known.
+void require_stable(double step, double limit);
+
 /// Whether the operator works on the faces between neighbours.
 inline bool uses_faces(const Diffusion& op) {
   return op.form == Diffusion::Form::Divergence && op.stencil.is_short();

@@ -16,8 +16,8 @@ struct Taps {
 
 Taps derivative_taps(const Stencil& stencil, int order, double spacing);
 
-/// A unit-sum Gaussian, cut off at three sigma.
-Taps gaussian_taps(double sigma);
+/// A unit-sum Gaussian, cut off at three sigma or at `most_reach`.
+Taps gaussian_taps(double sigma, int most_reach = 1000);
 
 /// What the taps multiply a wave of `angle` radians a cell by; for odd taps, that over `i`.
 double gain_at(const Taps& taps, double angle);

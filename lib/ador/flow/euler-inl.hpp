@@ -97,8 +97,7 @@ struct EulerLaw {
     HWY_INLINE void brace(const std::array<Notes, 4>& beside) requires kPlanar {
       const Doubles shock = shock_alongside(
           {beside[0][kPressure], beside[1][kPressure], beside[2][kPressure], beside[3][kPressure]});
-      speed[0] = speed[2] = hn::MulAdd(shock, sound, speed[0]);
-      sharpness[0] = sharpness[2] = all(kContactSharpness) * (all(1) - shock);
+      damp_alike(shock, speed, sharpness);
     }
 
     // Every field has the units of density.

@@ -79,6 +79,20 @@ HWY_INLINE Doubles shock_alongside(const std::array<Doubles, 4>& pressures) {
   return hn::IfThenElseZero(jump > all(0), jump * jump / hn::MulAdd(jump, jump, low * low));
 }
 
+/// Moves every field this share of the way to the fastest one's damping. Damping only the slow
+/// fields more would dig a trough ahead of the shock.
+template <size_t kSize>
+HWY_INLINE void damp_alike(Doubles share, State<kSize>& speed, State<kSize>& sharpness) {
+  Doubles fastest = speed[0];
+  for (const Doubles& own : speed) {
+    fastest = hn::Max(fastest, own);
+  }
+  for (size_t k = 0; k < kSize; ++k) {
+    speed[k] = hn::MulAdd(share, fastest - speed[k], speed[k]);
+    sharpness[k] = hn::MulAdd(share, all(kShockSharpness) - sharpness[k], sharpness[k]);
+  }
+}
+
 /// Roe's average of two cells' notes, weighted by their first note: the root of density or depth.
 template <class Notes>
 HWY_INLINE Doubles roe_average(const Notes& left, const Notes& right, size_t note,

@@ -89,9 +89,7 @@ struct ShallowWaterLaw {
       for (size_t i = 0; i < depths.size(); ++i) {
         depths[i] = beside[i][kCelerity] * beside[i][kCelerity];
       }
-      const Doubles bore = shock_alongside(depths);
-      speed[2] = hn::MulAdd(bore, mean[kCelerity], speed[2]);
-      sharpness[2] = all(kContactSharpness) * (all(1) - bore);
+      damp_alike(shock_alongside(depths), speed, sharpness);
     }
 
     // Every field has the units of depth.

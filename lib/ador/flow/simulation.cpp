@@ -56,6 +56,17 @@ const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name) {
   return found == fields.end() ? nullptr : &found->values;
 }
 
+NamedFields ordered_like(const Equation& equation, const NamedFields& fields) {
+  NamedFields ordered;
+  for (const Component& component : equation.components) {
+    const cv::Mat1d* values = find_field(fields, component.name);
+    require(values != nullptr, "a frame has no ", component.name,
+            "; keep the frames of different runs apart");
+    ordered.push_back({component.name, *values});
+  }
+  return ordered;
+}
+
 Simulation::Simulation(Problem problem, const Frame* start, double memory)
     : system_(std::move(problem)) {
   const Grid& grid = system_.problem().grid;

@@ -23,6 +23,9 @@ using NamedFields = std::vector<NamedField>;
 /// Null if there is none of that name.
 const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name);
 
+/// The equation's fields from among `fields`, in its own order. All must be there.
+NamedFields ordered_like(const Equation& equation, const NamedFields& fields);
+
 /// A flow at one time.
 struct Frame {
   double time = 0;

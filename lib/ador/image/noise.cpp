@@ -7,27 +7,12 @@
 
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/stencil.hpp"
+#include "ador/image/noise_samples.hpp"
 
 namespace ador {
 namespace {
 
 constexpr double kMedianOfNormal = 0.6744897501960817;  // of its absolute value
-constexpr int kPatchSide = 128;
-constexpr int kPatchesPerAxis = 6;
-
-// Evenly spread ranges that mirror each other, so a flipped image gives the same estimate.
-std::vector<cv::Range> patches_along(int length) {
-  if (length <= kPatchSide * kPatchesPerAxis) {
-    return {{0, length}};
-  }
-  std::vector<cv::Range> ranges;
-  for (int i = 0; i < kPatchesPerAxis / 2; ++i) {
-    const int start = (length - kPatchSide) / (kPatchesPerAxis - 1) * i;
-    ranges.emplace_back(start, start + kPatchSide);
-    ranges.emplace_back(length - start - kPatchSide, length - start);
-  }
-  return ranges;
-}
 
 void add_responses(cv::Mat patch, std::vector<double>& responses) {
   double gain = 1;
@@ -55,10 +40,8 @@ void add_responses(cv::Mat patch, std::vector<double>& responses) {
 double estimate_noise(const cv::Mat& image) {
   detail::require_field(image);
   std::vector<double> responses;
-  for (const cv::Range rows : patches_along(image.rows)) {
-    for (const cv::Range columns : patches_along(image.cols)) {
-      add_responses(image(rows, columns), responses);
-    }
+  for (const cv::Mat& piece : detail::representative_pieces(image)) {
+    add_responses(piece, responses);
   }
   if (responses.empty()) {
     return 0;

@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <opencv2/core.hpp>
 
 #include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/diffusion.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/diffusion/kernel.hpp"
 #include "ador/diffusion/taps.hpp"
+#include "ador/diffusion/volume.hpp"
 #include "ador/image/noise.hpp"
 #include "ador/image/statistics.hpp"
 
@@ -23,6 +25,7 @@ constexpr double kSmoothingTime = 0.68;
 constexpr double kSmoothingExponent = 0.75;
 
 constexpr double kShareOfStableStep = 0.8;
+constexpr size_t kSampledSlices = 8;
 constexpr int kMostIterations = 1'000'000;
 constexpr int kMostDefaultIterations = 500;
 
@@ -43,12 +46,9 @@ double jump_per_sigma(double regularisation) {
 }
 
 double default_kappa(const EdgeShape& shape, double noise_jump, int channels) {
-  // A formula need not be a function of s/kappa alone, so it is probed at the noise's own scale.
-  const EdgeFunction probe(shape, noise_jump);
-  const std::optional<double> stop = detail::falls_to(probe, kConductanceAtNoiseTail);
   // Averaging over channels narrows the spread of the jumps.
-  const double tail = noise_jump * (1 + kNoiseTail / std::sqrt(channels));
-  return stop ? noise_jump * tail / *stop : noise_jump;
+  return detail::kappa_for(shape, noise_jump * (1 + kNoiseTail / std::sqrt(channels)),
+                           kConductanceAtNoiseTail);
 }
 
 // How fast `edge` removes noise, relative to linear diffusion: the mean of g over the jumps, which
@@ -65,26 +65,13 @@ double efficiency(const EdgeFunction& edge, double noise_jump, int channels) {
   return weighted / total;
 }
 
-int default_iterations(const cv::Mat& image, const Diffusion& op, double sigma, double step) {
-  const double contrast = detail::statistics_of(image).deviation;
-  if (sigma == 0 || contrast == 0) {
-    return 0;
-  }
-  const double time = kSmoothingTime * std::pow(sigma / contrast, kSmoothingExponent);
-  const double speed =
-      (op.neighbours == 8 ? 2 : 1) *
-      efficiency(op.edge, sigma * jump_per_sigma(op.regularisation), image.channels());
-  return static_cast<int>(
-      std::clamp<double>(std::round(time / (speed * step)), 1, kMostDefaultIterations));
-}
-
-}  // namespace
-
-PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
-                                const PeronaMalikOptions& options, const Progress& progress) {
+// `image` stands for the whole input. The neighbours' weights add up to `reach` times those of
+// four.
+PeronaMalikSummary settle(const cv::Mat& image, const PeronaMalikOptions& options, double reach,
+                          const std::function<double(const EdgeFunction&)>& step_limit) {
   detail::require_field(image);
   detail::require_not_negative("sigma", options.sigma.value_or(0));
-  detail::require_not_negative("strength", options.strength);
+  detail::require_between("strength", options.strength, 0, 100);
   detail::require_between("iterations", options.iterations.value_or(0), 0, kMostIterations);
   detail::require_between("regularisation", options.regularisation, 0, 20);
 
@@ -97,18 +84,71 @@ PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
   const double noise_jump = std::max(sigma * jump_per_sigma(options.regularisation), 1e-100);
   used.kappa =
       options.kappa ? *options.kappa : default_kappa(options.edge, noise_jump, image.channels());
+  const EdgeFunction edge(options.edge, used.kappa);
+  detail::require_stops_at_edges(edge);
+  used.step = options.step.value_or(kShareOfStableStep * step_limit(edge));
+  detail::require_stable(used.step, step_limit(edge));
+  used.iterations = options.iterations.value_or(0);
+  if (!options.iterations && sigma > 0) {
+    const double contrast = std::max(sigma, detail::statistics_of(image).deviation);
+    const double time = kSmoothingTime * std::pow(sigma / contrast, kSmoothingExponent);
+    const double steps =
+        time / (reach * efficiency(edge, noise_jump, image.channels()) * used.step);
+    used.iterations =
+        static_cast<int>(std::clamp<double>(std::round(steps), 1, kMostDefaultIterations));
+  }
+  return used;
+}
 
-  const Diffusion op{.edge = {options.edge, used.kappa},
-                     .neighbours = options.neighbours,
-                     .regularisation = options.regularisation};
-  detail::require(op.edge(0) > 0 && op.edge.largest() < 1e6 * op.edge(0), "the edge function ",
-                  op.edge.name(),
-                  " does not stop at edges; use one that is largest near s = 0, such as lorentz");
-  used.step = options.step.value_or(kShareOfStableStep * stable_step(op));
-  detail::require_positive("step", used.step);
-  used.iterations =
-      options.iterations ? *options.iterations : default_iterations(image, op, sigma, used.step);
-  diffuse(image, result, op, used.step, used.iterations, progress);
+}  // namespace
+
+Diffusion detail::operator_for(const PeronaMalikOptions& options, EdgeFunction edge) {
+  return {.edge = std::move(edge),
+          .neighbours = options.neighbours,
+          .regularisation = options.regularisation};
+}
+
+PeronaMalikSummary detail::settings_for(const cv::Mat& image, const PeronaMalikOptions& options) {
+  return settle(image, options, options.neighbours / 4.0,
+                [&](const EdgeFunction& edge) { return stable_step(operator_for(options, edge)); });
+}
+
+PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
+                                const PeronaMalikOptions& options, const Progress& progress) {
+  const PeronaMalikSummary used = detail::settings_for(image, options);
+  diffuse(image, result, detail::operator_for(options, {options.edge, used.kappa}), used.step,
+          used.iterations, progress);
+  return used;
+}
+
+PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+                                   cv::Vec3d spacing, const PeronaMalikOptions& options,
+                                   const Progress& progress) {
+  detail::require(!slices.empty(), "the volume has no slices; pass at least one");
+  detail::require(options.neighbours == 4 && options.regularisation == 0,
+                  "a volume has six neighbours and no regularisation; leave those settings out");
+  std::vector<cv::Mat> samples;
+  for (size_t z = 0; z < slices.size(); ++z) {
+    detail::require_field(slices[z]);
+    detail::require(slices[z].size() == slices[0].size() && slices[z].type() == slices[0].type(),
+                    "slice ", z, " differs from the first in size or type; make them all alike");
+    if (z % (slices.size() / kSampledSlices + 1) == 0) {
+      samples.push_back(slices[z]);
+    }
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    detail::require_positive("a spacing", spacing[axis]);
+  }
+  spacing /= std::min({spacing[0], spacing[1], spacing[2]});
+  cv::Mat strip;
+  cv::vconcat(samples, strip);
+  const auto step_limit = [&](const EdgeFunction& edge) {
+    return detail::stable_volume_step(edge, spacing);
+  };
+  // A third axis keeps edges better for the same smoothing, so the time is that of a plane.
+  const PeronaMalikSummary used = settle(strip, options, 1, step_limit);
+  result = detail::diffuse_volume(slices, {options.edge, used.kappa}, spacing, used.step,
+                                  used.iterations, progress);
   return used;
 }
 

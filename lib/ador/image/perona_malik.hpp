@@ -2,9 +2,10 @@
 
 #include <opencv2/core/mat.hpp>
 #include <optional>
+#include <vector>
 
 #include "ador/core/progress.hpp"
-#include "ador/diffusion/edge.hpp"
+#include "ador/diffusion/diffusion.hpp"
 
 namespace ador {
 
@@ -35,4 +36,18 @@ PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
                                 const PeronaMalikOptions& options = {},
                                 const Progress& progress = {});
 
+/// The same on a stack of slices, with six neighbours. Only the ratios of the x, y and z spacings
+/// matter: along an axis `h` times the finest, a difference counts as `d / h` and has weight `1 /
+/// h^2`.
+PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+                                   cv::Vec3d spacing = {1, 1, 1},
+                                   const PeronaMalikOptions& options = {},
+                                   const Progress& progress = {});
+
+namespace detail {
+
+PeronaMalikSummary settings_for(const cv::Mat& image, const PeronaMalikOptions& options);
+Diffusion operator_for(const PeronaMalikOptions& options, EdgeFunction edge);
+
+}  // namespace detail
 }  // namespace ador

@@ -4,64 +4,101 @@
 #include <cmath>
 #include <numeric>
 #include <opencv2/core.hpp>
-#include <opencv2/imgproc.hpp>
 
 #include "ador/core/parallel.hpp"
 #include "ador/core/require.hpp"
+#include "ador/core/samples.hpp"
 #include "ador/core/tiles.hpp"
+#include "ador/diffusion/plane_ops.hpp"
 #include "ador/image/statistics.hpp"
 
 namespace ador {
 namespace {
 
-constexpr int kWindowReach = 5;
-constexpr int kBandRows = 64;
+using detail::Write;
 
-// The mean of the finite entries of `measure(a, b)`, taken in bands to bound the memory. `measure`
-// gets doubles in units of `range`, with `margin` extra rows each side.
+constexpr int kWindowReach = 5;
+const cv::Size kBlock(256, 64);
+
+cv::Vec2d sum_and_count(const cv::Mat& values) {
+  if (const double sum = cv::sum(values)[0]; std::isfinite(sum)) {
+    return {sum, static_cast<double>(values.total())};
+  }
+  const cv::Mat finite = detail::finite_mask(values);
+  return cv::Vec2d(cv::mean(values, finite)[0], 1) * cv::countNonZero(finite);
+}
+
+// The mean of the finite values that `measure(a, b, cells, work)` leaves in `cells` of `a`. It gets
+// one channel of a block at a time, as doubles in units of `range`, with `margin` around `cells`.
 template <class Measure>
-double mean_over_bands(const cv::Mat& image, const cv::Mat& reference, double range, int margin,
-                       const Measure& measure) {
+double mean_over_blocks(const cv::Mat& image, const cv::Mat& reference, double range,
+                        cv::Size margin, const Measure& measure) {
   detail::require_field(image);
   detail::require_positive("the range", range);
   detail::require(image.size() == reference.size() && image.channels() == reference.channels(),
                   "the image is ", image.cols, "x", image.rows, " with ", image.channels(),
                   " channels, but the reference is ", reference.cols, "x", reference.rows, " with ",
                   reference.channels(), "; give a reference of the same shape");
-  const int bands = (image.rows - 2 * margin + kBandRows - 1) / kBandRows;
+  const cv::Rect inside = detail::grown({{}, image.size()}, margin * -1);
+  const int bands = (inside.height + kBlock.height - 1) / kBlock.height;
   std::vector<cv::Vec2d> sums(bands);
-  detail::parallel_for(bands, [&](int band, int /*worker*/) {
-    const cv::Range rows(band * kBandRows,
-                         std::min(image.rows, (band + 1) * kBandRows + 2 * margin));
-    cv::Mat a;
-    cv::Mat b;
-    image.rowRange(rows).convertTo(a, CV_64F, 1 / range);
-    reference.rowRange(rows).convertTo(b, CV_64F, 1 / range);
-    const cv::Mat1d values = measure(a, b).reshape(1);
-    for (const double value : values) {
-      sums[band] += std::isfinite(value) ? cv::Vec2d(value, 1) : cv::Vec2d();
+  std::vector<std::array<detail::Planes, 3>> scratch(detail::worker_count(bands));
+  detail::parallel_for(bands, [&](int band, int worker) {
+    auto& [a, b, work] = scratch[worker];
+    if (a.empty()) {
+      a = detail::make_planes(image.channels(), kBlock + margin * 2, CV_64F);
+      detail::ensure_planes(b, image.channels(), a[0]);
+    }
+    for (cv::Point corner = inside.tl() + cv::Point(0, band * kBlock.height);
+         corner.x < inside.br().x; corner.x += kBlock.width) {
+      const cv::Rect block = detail::grown(cv::Rect(corner, kBlock) & inside, margin);
+      const cv::Rect cells(cv::Point(margin), block.size() - margin * 2);
+      detail::unpack(image(block), a, {});
+      detail::unpack(reference(block), b, {});
+      for (size_t c = 0; c < a.size(); ++c) {
+        for (cv::Mat* plane : {&a[c], &b[c]}) {
+          detail::scale(1 / range, *plane, {{}, block.size()}, *plane, Write::Replace);
+        }
+        measure(a[c], b[c], cells, work);
+        sums[band] += sum_and_count(a[c](cells));
+      }
     }
   });
   const cv::Vec2d total = std::accumulate(sums.begin(), sums.end(), cv::Vec2d());
   return total[0] / total[1];
 }
 
-cv::Mat local_similarity(const cv::Mat& a, const cv::Mat& b, cv::Size margin) {
-  const cv::Rect inside = detail::grown({{}, a.size()}, margin * -1);
-  const auto local_mean = [&](const cv::Mat& values) {
-    cv::Mat mean;
-    cv::GaussianBlur(values, mean, margin * 2 + cv::Size(1, 1), 1.5, 1.5);
-    return mean(inside).reshape(1);
-  };
+void squared_errors(cv::Mat& a, const cv::Mat& b, cv::Rect cells, detail::Planes& /*work*/) {
+  detail::scale(-1, b, cells, a, Write::Add);
+  detail::multiply(1, a, a, cells, a, Write::Replace);
+}
+
+void local_similarities(cv::Mat& a, cv::Mat& b, cv::Rect cells, detail::Planes& work) {
+  const cv::Rect all = detail::grown(cells, cv::Size(cells.tl()));
+  detail::ensure_planes(work, 3, a);
+  cv::Mat& products = work[0];
+  cv::Mat& squares = work[1];
+  detail::multiply(1, a, b, all, products, Write::Replace);
+  detail::multiply(1, a, a, all, squares, Write::Replace);
+  detail::multiply(1, b, b, all, squares, Write::Add);
+  const detail::Taps across = detail::gaussian_taps(1.5, cells.x);
+  const detail::Taps down = detail::gaussian_taps(1.5, cells.y);
+  for (cv::Mat* plane : {&a, &b, &products, &squares}) {
+    detail::correlate(*plane, down, Axis::Y, detail::grown(cells, {cells.x, 0}), work[2]);
+    detail::correlate(work[2], across, Axis::X, cells, *plane);
+  }
   const double c1 = 0.01 * 0.01;
   const double c2 = 0.03 * 0.03;
-  const cv::Mat mean_a = local_mean(a);
-  const cv::Mat mean_b = local_mean(b);
-  const cv::Mat product = mean_a.mul(mean_b);
-  const cv::Mat squares = mean_a.mul(mean_a) + mean_b.mul(mean_b);
-  const cv::Mat covariance = local_mean(a.mul(b)) - product;
-  const cv::Mat variances = local_mean(a.mul(a) + b.mul(b)) - squares;
-  return (2 * product + c1).mul(2 * covariance + c2) / (squares + c1).mul(variances + c2);
+  for (int y = cells.y; y < cells.br().y; ++y) {
+    const std::array rows{a.ptr<double>(y), b.ptr<double>(y), products.ptr<double>(y),
+                          squares.ptr<double>(y)};
+    for (int x = cells.x; x < cells.br().x; ++x) {
+      const double product = rows[0][x] * rows[1][x];
+      const double square = rows[0][x] * rows[0][x] + rows[1][x] * rows[1][x];
+      rows[0][x] = (2 * product + c1) * (2 * (rows[2][x] - product) + c2) /
+                   ((square + c1) * (rows[3][x] - square + c2));
+    }
+  }
 }
 
 }  // namespace
@@ -75,20 +112,14 @@ double sample_range(const cv::Mat& image) {
 }
 
 double psnr(const cv::Mat& image, const cv::Mat& reference, double range) {
-  const auto squared_error = [](const cv::Mat& a, const cv::Mat& b) -> cv::Mat {
-    const cv::Mat error = a - b;
-    return error.mul(error);
-  };
-  return -10 * std::log10(mean_over_bands(image, reference, range, 0, squared_error));
+  return -10 * std::log10(mean_over_blocks(image, reference, range, {}, squared_errors));
 }
 
 double ssim(const cv::Mat& image, const cv::Mat& reference, double range) {
   // The window shrinks to fit a tiny image.
   const cv::Size margin(std::min(kWindowReach, (image.cols - 1) / 2),
                         std::min(kWindowReach, (image.rows - 1) / 2));
-  return mean_over_bands(
-      image, reference, range, margin.height,
-      [&](const cv::Mat& a, const cv::Mat& b) { return local_similarity(a, b, margin); });
+  return mean_over_blocks(image, reference, range, margin, local_similarities);
 }
 
 }  // namespace ador

@@ -1,0 +1,242 @@
+#include "ador/image/noise_samples.hpp"
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <opencv2/core.hpp>
+
+#include "ador/core/parallel.hpp"
+#include "ador/image/pyramid.hpp"
+#include "ador/image/statistics.hpp"
+
+namespace ador::detail {
+namespace {
+
+constexpr int kPieceSide = 128;
+constexpr int kPiecesPerAxis = 8;
+constexpr double kWantedBlocks = 8000;  // at each level
+constexpr size_t kLeastChosen = 8;
+
+using Block = Eigen::Matrix<float, kPatchSide, kPatchSide, Eigen::RowMajor>;
+using BlockView = Eigen::Map<const Block, 0, Eigen::OuterStride<>>;
+
+int half_of(int filter) { return (filter / kPatchSide + filter % kPatchSide) % 2; }
+
+Block cosine_basis() {
+  Block basis;
+  for (int k = 0; k < kFilters; ++k) {
+    const int frequency = k / kPatchSide;
+    basis(k) = static_cast<float>(
+        std::cos(std::numbers::pi * frequency * (k % kPatchSide + 0.5) / kPatchSide));
+  }
+  return basis.rowwise().normalized();
+}
+
+BlockView block_at(const cv::Mat& plane, cv::Point corner) {
+  return BlockView(plane.ptr<float>(corner.y, corner.x),
+                   Eigen::OuterStride<>(static_cast<Eigen::Index>(plane.step1())));
+}
+
+// The ranges mirror each other, so a flipped image is sampled in the same places.
+std::vector<cv::Range> pieces_along(int length) {
+  if (length <= kPieceSide * kPiecesPerAxis) {
+    return {{0, length}};
+  }
+  std::vector<cv::Range> ranges;
+  for (int i = 0; i < kPiecesPerAxis / 2; ++i) {
+    const int start = (length - kPieceSide) / (kPiecesPerAxis - 1) * i;
+    ranges.emplace_back(start, start + kPieceSide);
+    ranges.emplace_back(length - start - kPieceSide, length - start);
+  }
+  return ranges;
+}
+
+// Whether some 3 by 3 pixels are all equal.
+bool has_still_spot(const Planes& planes, cv::Point corner) {
+  for (int spot = 0; spot < 6 * 6; ++spot) {
+    const auto is_still = [&](const cv::Mat& plane) {
+      const auto pixels = block_at(plane, corner).block<3, 3>(spot / 6, spot % 6);
+      return (pixels.array() == pixels(0, 0)).all();
+    };
+    if (std::all_of(planes.begin(), planes.end(), is_still)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// `planes` are in opponent colours, with the image's samples scaled to between 0 and 1.
+void sample_level(const Planes& planes, const cv::Mat& clipped, int stride, int level,
+                  NoiseSamples& samples) {
+  static const Block basis = cosine_basis();
+  for (cv::Point corner; corner.y + kPatchSide <= planes[0].rows; corner.y += stride) {
+    for (corner.x = 0; corner.x + kPatchSide <= planes[0].cols; corner.x += stride) {
+      BlockSample sample;
+      float contrast = 0;
+      for (size_t c = 0; c < planes.size(); ++c) {
+        const BlockView pixels = block_at(planes[c], corner);
+        contrast = std::max(contrast, pixels.maxCoeff() - pixels.minCoeff());
+        const Block energies = basis.lazyProduct((pixels.array() - pixels(0, 0)).matrix().eval())
+                                   .eval()
+                                   .lazyProduct(basis.transpose())
+                                   .array()
+                                   .square();
+        for (int k = 1; k < kFilters; ++k) {
+          sample.energy[half_of(k)][c][ring_of(k)] += energies(k);
+          sample.activity[half_of(k)] += energies(k);
+        }
+      }
+      sample.brightness = samples.lowest + samples.unit *
+                                               block_at(planes[0], corner).cast<double>().mean() /
+                                               std::sqrt(planes.size());
+      if (!std::isfinite(sample.activity[0]) || contrast == 0) {
+        continue;
+      }
+      if (level == 0 && contrast > 0.05 && has_still_spot(planes, corner)) {
+        ++samples.drawn_blocks;
+      } else {
+        sample.clipped = level == 0 ? block_at(clipped, corner).mean() : 0;
+        samples.blocks[level].push_back(sample);
+      }
+    }
+  }
+}
+
+void sample_piece(const cv::Mat& piece, double pixels_in_all, NoiseSamples& samples) {
+  cv::Mat scaled;
+  piece.convertTo(scaled, CV_64F, 1, -samples.lowest);
+  scaled.convertTo(scaled, CV_32F, 1 / samples.unit);
+  cv::Mat clipped = (scaled.reshape(1) <= (samples.piles_up[0] ? 0 : -1)) |
+                    (scaled.reshape(1) >= (samples.piles_up[1] ? 1 - 1e-7 : 2));
+  clipped.reshape(piece.channels()).convertTo(clipped, CV_32F, 1.0 / 255);
+  cv::transform(clipped, clipped, cv::Mat1d(1, piece.channels(), 1.0 / piece.channels()));
+  cv::transform(scaled, scaled, opponent_colours(piece.channels()));
+  for (int level = 0; level < kLevels; ++level, scaled = halved(scaled)) {
+    // An odd stride meets the blocks of a JPEG file at every offset.
+    const int stride =
+        std::max(3, static_cast<int>(std::sqrt(pixels_in_all / kWantedBlocks) / (1 << level))) | 1;
+    Planes planes;
+    cv::split(scaled, planes);
+    sample_level(planes, clipped, stride, level, samples);
+  }
+}
+
+void survey_values(const std::vector<cv::Mat>& pieces, NoiseSamples& samples) {
+  samples.lowest = samples.quantum = std::numeric_limits<double>::infinity();
+  samples.highest = -samples.lowest;
+  std::array<int, 2> piles{};
+  int count = 0;
+  cv::Mat1d row;
+  cv::Mat1d above;
+  for (const cv::Mat& piece : pieces) {
+    for (int y = 0; y < piece.rows; ++y, std::swap(row, above)) {
+      piece.row(y).reshape(1).convertTo(row, CV_64F);
+      for (int i = 0; i < row.cols; ++i, ++count) {
+        const double value = row(i);
+        if (!std::isfinite(value)) {
+          continue;
+        }
+        piles = {value < samples.lowest ? 1 : piles[0] + (value == samples.lowest ? 1 : 0),
+                 value > samples.highest ? 1 : piles[1] + (value == samples.highest ? 1 : 0)};
+        samples.lowest = std::min(samples.lowest, value);
+        samples.highest = std::max(samples.highest, value);
+        for (const double neighbour : {i >= piece.channels() ? row(i - piece.channels()) : value,
+                                       y > 0 ? above(i) : value}) {
+          samples.quantum = value == neighbour
+                                ? samples.quantum
+                                : std::min(samples.quantum, std::abs(value - neighbour));
+        }
+      }
+    }
+  }
+  samples.piles_up = {piles[0] > 2 + count / 2000, piles[1] > 2 + count / 2000};
+}
+
+void add_half(const BlockSample& block, int half, double weight, Spectrum& spectrum) {
+  static const std::array<double, kRings> filters_in_ring = [] {
+    std::array<double, kRings> counts{};
+    for (int k = 0; k < kFilters; ++k) {
+      ++counts[ring_of(k)];
+    }
+    return counts;
+  }();
+  for (size_t c = 0; c < spectrum.size(); ++c) {
+    for (int ring = 1; ring < kRings; ++ring) {
+      spectrum[c][ring] += weight * block.energy[half][c][ring] / filters_in_ring[ring];
+    }
+  }
+}
+
+}  // namespace
+
+int ring_of(int filter) {
+  static const std::array<int, kFilters> rings = [] {
+    std::array<int, kFilters> table{};
+    for (int k = 0; k < kFilters; ++k) {
+      table[k] = std::min(kRings - 1, cvRound(std::hypot(k / kPatchSide, k % kPatchSide)));
+    }
+    return table;
+  }();
+  return rings[filter];
+}
+
+std::vector<cv::Mat> representative_pieces(const cv::Mat& image) {
+  std::vector<cv::Mat> pieces;
+  for (const cv::Range rows : pieces_along(image.rows)) {
+    for (const cv::Range columns : pieces_along(image.cols)) {
+      pieces.push_back(image(rows, columns));
+    }
+  }
+  return pieces;
+}
+
+NoiseSamples sample_blocks(const cv::Mat& image) {
+  const std::vector<cv::Mat> pieces = representative_pieces(image);
+  NoiseSamples samples;
+  survey_values(pieces, samples);
+  if (!(samples.highest > samples.lowest)) {
+    return samples;
+  }
+  samples.unit = samples.highest - samples.lowest;
+  std::vector<NoiseSamples> parts(pieces.size(), samples);
+  parallel_for(static_cast<int>(pieces.size()), [&](int i, int /*worker*/) {
+    sample_piece(pieces[i], static_cast<double>(pieces.size() * pieces[0].total()), parts[i]);
+  });
+  for (const NoiseSamples& part : parts) {
+    samples.drawn_blocks += part.drawn_blocks;
+    for (int level = 0; level < kLevels; ++level) {
+      samples.blocks[level].insert(samples.blocks[level].end(), part.blocks[level].begin(),
+                                   part.blocks[level].end());
+    }
+  }
+  return samples;
+}
+
+Spectrum spectrum_of(const BlockSample& block) {
+  Spectrum spectrum{};
+  add_half(block, 0, 1, spectrum);
+  add_half(block, 1, 1, spectrum);
+  return spectrum;
+}
+
+Spectrum flattest_spectrum(std::span<const BlockSample> blocks, double share) {
+  const size_t chosen = std::min(
+      blocks.size(),
+      std::max(kLeastChosen, static_cast<size_t>(share * static_cast<double>(blocks.size()))));
+  std::vector<const BlockSample*> order(blocks.size());
+  std::transform(blocks.begin(), blocks.end(), order.begin(),
+                 [](const BlockSample& block) { return &block; });
+  Spectrum spectrum{};
+  for (const int half : {0, 1}) {
+    std::sort(order.begin(), order.end(), [&](const BlockSample* a, const BlockSample* b) {
+      return a->activity[1 - half] < b->activity[1 - half];
+    });
+    for (const BlockSample* block : std::span(order).first(chosen)) {
+      add_half(*block, half, 1 / static_cast<double>(chosen), spectrum);
+    }
+  }
+  return spectrum;
+}
+
+}  // namespace ador::detail

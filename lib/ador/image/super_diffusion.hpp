@@ -1,0 +1,12 @@
+#pragma once
+
+#include "ador/core/progress.hpp"
+#include "ador/image/noise_model.hpp"
+
+namespace ador::detail {
+
+/// Removes `strength` times this noise from a grey or three-channel image without holes.
+void super_diffuse(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise, double strength,
+                   const Progress& progress = {});
+
+}  // namespace ador::detail
