@@ -1,73 +1,255 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <opencv2/core.hpp>
+#include <set>
 
-#include "ador/core/require.hpp"
-#include "ador/report/sheet.hpp"
+#include "ador/core/tiles.hpp"
+#include "ador/io/expression.hpp"
+#include "ador/io/image_format.hpp"
+#include "ador/io/names.hpp"
+#include "ador/report/flow_comparison.hpp"
+#include "ador/report/image_comparison.hpp"
 #include "image_flags.hpp"
 
 namespace ador::cli {
 namespace {
 
+using detail::ComparisonReport;
+using detail::Path;
+
+constexpr std::array kReportFiles{"index.html", "sheet.png", "results.csv"};
+constexpr size_t kMostEdges = 24;
+
+void require_room_in(const Path& folder, const Console& console) {
+  for (const char* name : kReportFiles) {
+    if (std::filesystem::exists(folder)) {
+      detail::require_writable(folder / name, console.existing());
+    }
+  }
+}
+
+void write_report(const ComparisonReport& report, const Path& folder, const Console& console) {
+  detail::make_folder(folder);
+  const std::array contents{report.page, report.sheet_png, report.table.csv()};
+  for (size_t i = 0; i < contents.size(); ++i) {
+    detail::write_file(folder / kReportFiles.at(i), contents.at(i), console.existing());
+  }
+}
+
+Json rows_as_json(const detail::ResultsTable& table) {
+  Json rows = Json::array();
+  for (const auto& row : table.rows) {
+    Json& object = rows.emplace_back();
+    for (size_t c = 0; c < row.size(); ++c) {
+      Json& value = object[table.columns[c].name];
+      if (const auto* number = std::get_if<double>(&row[c])) {
+        value = std::abs(*number) < 1e9 && *number == std::floor(*number)
+                    ? Json(static_cast<int>(*number))
+                    : Json(*number);
+      } else if (const auto* words = std::get_if<std::string>(&row[c])) {
+        value = *words;
+      }
+    }
+  }
+  return rows;
+}
+
 class Compare : public Verb {
  public:
   Description describe() override {
     std::vector<Flag> flags{
-        {"image", "IMAGE", &input_, "A noisy image"},
+        {"input", "IMAGE|FOLDER|CASE", &input_,
+         "An image, a folder of images, a built-in case or a .toml file"},
         {"-o,--output", "DIR", &output_, "The folder to write to"},
-        {"--reference", "CLEAN", &reference_, "Report PSNR and SSIM against this image"}};
+        {"--edges", "A,B,C", &edges_,
+         "Edge functions, by name or as formulas; by default all eight"},
+        {"--reference", "CLEAN", &reference_,
+         "The clean image; for a folder, a folder with the same names"},
+        {"--add-noise", "S", &add_noise_,
+         "The input is clean: add white noise of this sigma, or share like 10%"},
+        {"--seed", "N", &seed_, "For the added noise; by default 1"}};
     settings_.declare(flags);
-    return {"compare",
-            "Show every edge-stopping function side by side.",
-            {"ador compare noisy.png -o comparison"},
-            flags};
+    flags.push_back({"--cells", "N|NxM", &cells_, "For a case: the size of its grid"});
+    flags.push_back({"--set", "KEY=VALUE", &edits_, "For a case: change a key"});
+    return {
+        "compare",
+        "Rank edge-stopping functions on an image, or schemes on a flow.",
+        {"ador compare noisy.png -o comparison",
+         "ador compare clean.png --add-noise 25 --edges 'tukey,1/(1+(s/kappa)^3)' -o comparison",
+         "ador compare burgers-shock -o comparison"},
+        flags};
   }
 
   void run(Console& console, Json& record) override {
     detail::require(input_ && output_,
-                    "compare needs an image and a folder; write ador compare IMAGE -o DIR");
-    const detail::ImageFile file = detail::read_image(*input_);
-    const cv::Mat& image = file.pages[0].colour;
-    const cv::Mat reference =
-        reference_ ? read_reference(*reference_, file).pages[0].colour : cv::Mat();
-    const detail::Path sheet = detail::Path(*output_) / "sheet.png";
-    detail::make_folder(*output_);
-    detail::require_writable(sheet, console.existing());
-
-    const detail::Display display(file);
-    std::vector<detail::Panel> panels{{"input", "", display(image)}};
-    PeronaMalikOptions options = settings_.options_for(image);
-    const Progress progress = console.progress();
-    const auto count = static_cast<int>(edge_stopping_functions().size());
-    for (int i = 0; i < count; ++i) {
-      options.edge = edge_stopping_functions()[i];
-      cv::Mat result;
-      const PeronaMalikSummary used =
-          perona_malik(image, result, options, detail::piece_of(progress, i, count));
-      const std::string name = EdgeFunction(options.edge, 1).name();
-      Json& row = record["results"].emplace_back(
-          Json{{"edge", name}, {"kappa", used.kappa}, {"iterations", used.iterations}});
-      std::string caption = fmt::format("kappa {:.3g}, {} steps", used.kappa, used.iterations);
-      if (reference_) {
-        const Quality quality = quality_of(result, reference);
-        row.update({{"psnr", quality.psnr}, {"ssim", quality.ssim}});
-        caption += fmt::format(", {:.2f} dB, SSIM {:.3f}", quality.psnr, quality.ssim);
-      }
-      console.say(fmt::format("{:<12} {}", name, caption));
-      panels.push_back({name, caption, display(result)});
+                    "compare needs an input and a folder; write ador compare IMAGE -o DIR");
+    detail::require(!(reference_ && add_noise_),
+                    "--add-noise makes the input its own reference; leave out --reference");
+    detail::require(add_noise_ || !seed_, "--seed is for added noise; give --add-noise too");
+    const Path folder = *output_;
+    require_room_in(folder, console);
+    ComparisonReport report;
+    if (is_a_case()) {
+      report = compare_flow(console);
+    } else {
+      detail::require(!cells_ && edits_.empty(),
+                      "--cells and --set are for a case; leave them out for an image");
+      std::vector<detail::Contender> ranking;
+      report = std::filesystem::is_directory(*input_)
+                   ? compare_folder(console, record)
+                   : compare_image(*input_, reference_.value_or(""), folder, console,
+                                   console.progress(), ranking);
     }
-    detail::write_file(sheet,
-                       as_png(draw_sheet(panels, detail::Path(*input_).filename().string()), 1),
-                       console.existing());
-    record["sheet"] = sheet.string();
-    console.say("Look at " + sheet.string());
+    write_report(report, folder, console);
+    record.update({{"input", *input_},
+                   {"results", rows_as_json(report.table)},
+                   {"notes", report.notes},
+                   {"page", (folder / "index.html").string()}});
+    console.say(fmt::format("{}\n\n{}\nLook at {}", report.table.aligned(),
+                            fmt::join(report.notes, "\n"), (folder / "index.html").string()));
   }
 
  private:
+  // A built-in name wins over a folder, which is likely that case's own run; ./NAME is the folder.
+  [[nodiscard]] bool is_a_case() const {
+    const Path path = *input_;
+    const auto cases = detail::built_in_cases();
+    return detail::lower_case(path.extension().string()) == ".toml" ||
+           (!path.has_extension() && !path.has_parent_path() && !std::filesystem::exists(path)) ||
+           std::any_of(cases.begin(), cases.end(),
+                       [&](const detail::CaseSource& source) { return source.name == *input_; });
+  }
+
+  [[nodiscard]] std::vector<std::string> edges() const {
+    std::vector<std::string> names;
+    for (const Edge shape : edge_stopping_functions()) {
+      names.push_back(EdgeFunction(shape, 1).name());
+    }
+    names = edges_ ? split_list(*edges_) : names;
+    detail::require(names.size() <= kMostEdges, "--edges has ", names.size(),
+                    " functions; give at most ", kMostEdges);
+    detail::require(std::set(names.begin(), names.end()).size() == names.size(),
+                    "--edges names a function twice; give each once");
+    return names;
+  }
+
+  ComparisonReport compare_flow(Console& console) const {
+    const detail::CaseSource source = detail::find_case(*input_);
+    detail::require(!(reference_ || add_noise_ || settings_.iterations || settings_.step ||
+                      settings_.neighbours || settings_.regularise || settings_.sigma ||
+                      settings_.kappa.value_or("").ends_with('%')),
+                    "some of these flags are for images; with a case, use --edges, a plain "
+                    "--kappa, --cells and --set");
+    for (const std::string& edit : edits_) {
+      detail::require(!edit.starts_with("scheme"),
+                      "compare chooses the schemes itself; leave out --set ", edit);
+    }
+    return detail::compare_on_flow({source,
+                                    {edits_, cells_.value_or("")},
+                                    *output_,
+                                    edges(),
+                                    in_sample_values("--kappa", settings_.kappa, {})},
+                                   console.progress());
+  }
+
+  ComparisonReport compare_image(const Path& input, const Path& reference, const Path& folder,
+                                 const Console& console, const Progress& progress,
+                                 std::vector<detail::Contender>& ranking) const {
+    detail::ImageFile file = detail::read_image(input);
+    detail::require(file.pages.size() == 1, "'", input.string(), "' has ", file.pages.size(),
+                    " pages; save the one to compare on its own");
+    const cv::Mat image = file.pages[0].colour;
+    const detail::Display display(file);
+    detail::ImageComparisonOptions options{
+        input.filename().string(),
+        image,
+        reference.empty() ? cv::Mat() : read_reference(reference, file).pages[0].colour,
+        input,
+        reference,
+        folder,
+        file.format->codec == "tiff" || is_cmyk(file) ? ".tif" : ".png",
+        edges(),
+        settings_.options_for(image),
+        in_sample_values("--add-noise", add_noise_, image)};
+    if (options.added_noise) {
+      detail::require_positive("--add-noise", *options.added_noise);
+      options.noisy = cv::Mat(image.size(),
+                              CV_MAKETYPE(detail::work_depth_for(image.depth()), image.channels()));
+      cv::RNG(0x2545F4914F6CDD1DU * (2 * static_cast<uint64_t>(seed_.value_or(1)) + 1))
+          .fill(options.noisy.reshape(1), cv::RNG::NORMAL, 0, *options.added_noise);
+      cv::add(options.noisy, image, options.noisy, cv::noArray(), options.noisy.depth());
+      options.reference = image;
+      options.reference_file = input;
+      options.noisy_file = folder / "noisy.tif";
+      options.extension = ".tif";
+    }
+    const detail::ImageComparison comparison = compare_on_image(options, progress);
+    if (options.added_noise) {
+      file.pages = {{options.noisy}};
+      detail::make_folder(folder);
+      detail::write_image(file, options.noisy_file, console.existing());
+    }
+    for (const detail::Contender& one : comparison.contenders) {
+      ranking.push_back({one.edge, one.mode, one.tuned, one.psnr, one.ssim, one.estimated_psnr});
+    }
+    return report_on(comparison, options, display);
+  }
+
+  ComparisonReport compare_folder(Console& console, Json& record) const {
+    std::set<Path> images;
+    for (const auto& entry : std::filesystem::directory_iterator(*input_)) {
+      if (entry.is_regular_file() && detail::format_of_name(entry.path()) != nullptr &&
+          !entry.path().filename().string().starts_with('.')) {
+        images.insert(entry.path());
+        require_room_in(*output_ / Path("images") / entry.path().filename(), console);
+      }
+    }
+    detail::require(!images.empty(), "there are no images in '", *input_,
+                    "'; name a folder that has some");
+    const Progress progress = console.progress();
+    std::vector<std::vector<detail::Contender>> rankings;
+    ComparisonReport summary;
+    std::vector<std::pair<std::string, Path>> links;
+    for (const Path& image : images) {
+      const Path inner = Path("images") / image.filename();
+      const Progress share = detail::piece_of(progress, static_cast<int>(rankings.size()),
+                                              static_cast<int>(images.size()));
+      const ComparisonReport report =
+          compare_image(image, reference_ ? *reference_ / image.filename() : Path(),
+                        *output_ / inner, console, share, rankings.emplace_back());
+      write_report(report, *output_ / inner, console);
+      record["images"].push_back(
+          {{"input", image.string()}, {"results", rows_as_json(report.table)}});
+      links.emplace_back(image.filename().string(), inner / "index.html");
+      summary.sheet_png = links.size() == 1 ? report.sheet_png : summary.sheet_png;
+    }
+    summary.table =
+        table_of(mean_ranking(rankings),
+                 settings_.options_for(detail::read_image(*images.begin()).pages[0].colour));
+    summary.notes = {
+        fmt::format("Means over {} images, each with its own settings; those shown are the ones "
+                    "with the median kappa.",
+                    images.size())};
+    if (!reference_ && !add_noise_) {
+      summary.notes.emplace_back("There is no reference, so PSNR is an estimate.");
+    }
+    summary.page = detail::html_page(
+        "Edge functions on " + *input_,
+        detail::html_table(summary.table.for_people()) + detail::html_paragraphs(summary.notes) +
+            detail::html_links(links) + detail::html_figure(summary.sheet_png, "The first image."));
+    return summary;
+  }
+
   std::optional<std::string> input_;
   std::optional<std::string> output_;
+  std::optional<std::string> edges_;
   std::optional<std::string> reference_;
+  std::optional<std::string> add_noise_;
+  std::optional<int> seed_;
   PeronaMalikFlags settings_;
+  std::optional<std::string> cells_;
+  std::vector<std::string> edits_;
 };
 
 }  // namespace

@@ -1,13 +1,11 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
-#include <opencv2/core.hpp>
 #include <set>
 
-#include "ador/io/expression.hpp"
+#include "ador/core/require.hpp"
 #include "ador/io/image_format.hpp"
-#include "ador/io/names.hpp"
-#include "image_flags.hpp"
+#include "methods.hpp"
 
 namespace ador::cli {
 namespace {
@@ -15,36 +13,19 @@ namespace {
 using detail::ImageFile;
 using detail::Path;
 
-// The pages one below the other, for what must hold for the whole file.
-cv::Mat all_pages(const ImageFile& file) {
-  std::vector<cv::Mat> pages;
-  for (const detail::Page& page : file.pages) {
-    pages.push_back(page.colour);
-  }
-  if (pages.size() == 1) {
-    return pages[0];
-  }
-  cv::Mat strip;
-  cv::vconcat(pages, strip);
-  return strip;
-}
-
 class Denoise : public Verb {
  public:
   Description describe() override {
     std::vector<Flag> flags{{"inputs", "FILE", &inputs_, "The images to denoise"},
                             {"-o,--output", "OUT|DIR", &output_,
-                             "Where to write; by default beside the input, as NAME-denoised"},
-                            {"--method", "NAME", &method_, "auto or perona-malik"},
-                            {"--edge", "NAME|FORMULA", &edge_,
-                             "The edge function, or a formula in s and kappa; by default lorentz"}};
-    settings_.declare(flags);
-    flags.push_back({"--strength", "X", &strength_, "Above 1 smooths more, below 1 less"});
+                             "Where to write; by default beside the input, as NAME-denoised"}};
+    method_.declare(flags);
     flags.push_back(
         {"--reference", "CLEAN", &reference_, "Report PSNR and SSIM against this image"});
     return {"denoise",
             "Remove noise from images, and keep their edges.",
             {"ador denoise photo.jpg", "ador denoise scans/*.tif -o clean/",
+             "ador denoise stack.tif --volume --spacing 1,1,3",
              "ador denoise in.png -o out.png --edge tukey --kappa 20% --iterations 10"},
             flags};
   }
@@ -53,8 +34,7 @@ class Denoise : public Verb {
     detail::require(!inputs_.empty(), "no image given; write ador denoise IMAGE");
     detail::require(!reference_ || inputs_.size() == 1,
                     "--reference goes with one image; give the images one at a time");
-    detail::choose<bool>("method", method_.value_or("auto"),
-                         {{"auto", true}, {"perona-malik", true}});
+    method_.check();
     const std::vector<Path> outputs = plan_outputs();
     const Progress progress = console.progress();
     if (inputs_.size() == 1) {
@@ -123,7 +103,7 @@ class Denoise : public Verb {
     const cv::Mat reference = reference_ ? all_pages(read_reference(*reference_, file)) : cv::Mat();
     const Quality before = reference_ ? quality_of(all_pages(file), reference) : Quality();
 
-    const std::string account = denoise_pages(file, progress, record);
+    const std::string account = method_.apply(file, progress, record);
     const std::vector<std::string> notes = detail::write_image(file, output, console.existing());
     record["output"] = output.string();
     record["notes"] = notes;
@@ -142,42 +122,9 @@ class Denoise : public Verb {
     }
   }
 
-  // Returns what was done, in words. Each page has its own noise; the first page's is reported.
-  std::string denoise_pages(ImageFile& file, const Progress& progress, Json& record) const {
-    PeronaMalikOptions options = settings_.options_for(all_pages(file));
-    options.edge = detail::parse_edge(edge_.value_or("lorentz"));
-    options.strength = strength_.value_or(1);
-    PeronaMalikSummary used;
-    const auto count = static_cast<int>(file.pages.size());
-    for (int i = count - 1; i >= 0; --i) {
-      cv::Mat result;
-      used = perona_malik(file.pages[i].colour, result, options,
-                          detail::piece_of(progress, count - 1 - i, count));
-      file.pages[i].colour = result;
-    }
-    record.update({{"method", "perona-malik"},
-                   {"edge", edge_.value_or("lorentz")},
-                   {"kappa", used.kappa},
-                   {"iterations", used.iterations},
-                   {"step", used.step},
-                   {"neighbours", options.neighbours},
-                   {"regularise", options.regularisation},
-                   {"sigma", used.sigma ? Json(*used.sigma) : Json()},
-                   {"strength", options.strength}});
-    if (used.iterations == 0) {
-      return options.iterations ? "no steps taken" : "no noise found, so the samples are unchanged";
-    }
-    return fmt::format("{}perona-malik, {}, kappa {:.4g}, {} steps of {:.3g}",
-                       used.sigma ? fmt::format("noise sigma {:.3g}; ", *used.sigma) : "",
-                       edge_.value_or("lorentz"), used.kappa, used.iterations, used.step);
-  }
-
   std::vector<std::string> inputs_;
   std::optional<std::string> output_;
-  std::optional<std::string> method_;
-  std::optional<std::string> edge_;
-  PeronaMalikFlags settings_;
-  std::optional<double> strength_;
+  MethodFlags method_;
   std::optional<std::string> reference_;
 };
 

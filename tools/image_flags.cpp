@@ -1,6 +1,7 @@
 #include "image_flags.hpp"
 
 #include <charconv>
+#include <opencv2/core.hpp>
 
 #include "ador/core/require.hpp"
 #include "ador/image/quality.hpp"
@@ -19,11 +20,7 @@ std::optional<double> in_sample_values(std::string_view flag,
   const auto [stop, error] = std::from_chars(word->data(), end, value);
   detail::require(error == std::errc() && stop == end, flag, " is '", *word,
                   "'; give a number of sample values, or a share like 8%");
-  if (!is_share) {
-    return value;
-  }
-  const double range = sample_range(image);
-  return value / 100 * (range > 0 ? range : 1);  // a constant image comes back as it is either way
+  return is_share ? value / 100 * detail::range_for_psnr(image) : value;
 }
 
 void PeronaMalikFlags::declare(std::vector<Flag>& flags) {
@@ -66,9 +63,36 @@ detail::ImageFile read_reference(const detail::Path& path, const detail::ImageFi
   return reference;
 }
 
+cv::Mat all_pages(const detail::ImageFile& file) {
+  if (file.pages.size() == 1) {
+    return file.pages[0].colour;
+  }
+  std::vector<cv::Mat> pages;
+  pages.reserve(file.pages.size());
+  for (const detail::Page& page : file.pages) {
+    pages.push_back(page.colour);
+  }
+  cv::Mat strip;
+  cv::vconcat(pages, strip);
+  return strip;
+}
+
+std::vector<std::string> split_list(const std::string& list) {
+  std::vector<std::string> items(1);
+  int depth = 0;
+  for (const char c : list) {
+    depth += c == '(' ? 1 : (c == ')' ? -1 : 0);
+    if (c == ',' && depth == 0) {
+      items.emplace_back();
+    } else if (c != ' ' || !items.back().empty()) {
+      items.back() += c;
+    }
+  }
+  return items;
+}
+
 Quality quality_of(const cv::Mat& image, const cv::Mat& reference) {
-  const double span = sample_range(reference);
-  const double range = span > 0 ? span : 1;
+  const double range = detail::range_for_psnr(reference);
   return {psnr(image, reference, range), ssim(image, reference, range)};
 }
 

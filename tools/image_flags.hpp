@@ -24,6 +24,12 @@ struct PeronaMalikFlags {
   [[nodiscard]] PeronaMalikOptions options_for(const cv::Mat& image) const;
 };
 
+/// The pages one below the other, for what must hold for the whole file.
+cv::Mat all_pages(const detail::ImageFile& file);
+
+/// Splits at the commas that are outside brackets.
+std::vector<std::string> split_list(const std::string& list);
+
 struct Quality {
   double psnr = 0;
   double ssim = 0;

@@ -6,8 +6,8 @@
   program_packages=(g++ cmake ninja-build pkg-config libopencv-dev libeigen3-dev libhwy-dev
     libvips-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
     nlohmann-json3-dev fonts-dejavu-core)
-  test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
-  lint_packages=(clang-format clang-tidy shellcheck)
+  test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev chromium)
+  lint_packages=(clang-format clang-tidy shellcheck python3-venv)
 }
 
 fail_for_want_of() {

@@ -179,6 +179,8 @@ TEST(ShockCapturing, FullSizeSedovFrontIsRoundAndWhereTheoryPutsIt) {
     std::vector<cv::Point> shell;
     cv::findNonZero(ray > 1.5, shell);
     EXPECT_NEAR((shell.back().y + 1) * spacing, 0.75, 0.03);
+    EXPECT_TRUE(cv::checkRange(ray.rowRange(shell.back().y, ray.rows), true, nullptr, 0.95))
+        << "a trough ahead of the front";
   }
   const auto peak = [&](int row) { return cv::norm(quadrant.row(row), cv::NORM_INF); };
   EXPECT_NEAR(peak(0) / peak(4), 1, 0.1) << "a carbuncle on the axis";

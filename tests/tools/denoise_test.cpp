@@ -61,6 +61,38 @@ TEST_F(DenoiseCommand, KeepsAlphaPagesAndOrientation) {
   EXPECT_NE(kept.get_typeof(VIPS_META_ICC_NAME), 0);
 }
 
+TEST_F(DenoiseCommand, EveryMethodGivesTheLibrarysPixels) {
+  cv::Mat expected;
+  const auto expect_from = [&](const std::string& flags, const std::string& method) {
+    EXPECT_EQ(succeed("denoise in.png -o out.png --force " + flags)["method"], method);
+    EXPECT_TRUE(same_bytes(load("out.png"), expected)) << flags;
+  };
+  denoise(noisy_, expected, {12.75, 1.5});
+  expect_from("--sigma 5% --strength 1.5", "super-diffusion");
+  perona_malik(noisy_, expected, {.regularisation = 1});
+  expect_from("--regularise 1", "perona-malik");
+  enhance_edges(noisy_, expected);
+  expect_from("--method edge-enhancing", "edge-enhancing");
+  enhance_coherence(noisy_, expected, {.cycles = 2, .cycle_time = 30, .integration = 3});
+  expect_from("--method coherence-enhancing --iterations 2 --step 30 --integrate 3",
+              "coherence-enhancing");
+  expect_failure("denoise in.png --method auto --kappa 3", 2, "--kappa has no meaning");
+  expect_failure("denoise in.png --spacing 1,1,2", 2, "add --volume");
+}
+
+TEST_F(DenoiseCommand, AStackIsAVolumeOnlyWhenAsked) {
+  cv::Mat pages(30, 20, CV_8U, 100);
+  pages.rowRange(10, 20) = 140;
+  vips::VImage stack = as_vips(pages);
+  stack.set(VIPS_META_PAGE_HEIGHT, 10);
+  stack.write_to_file("stack.tif");
+  const std::string common = "denoise stack.tif --edge constant --iterations 1 --step 0.1";
+  succeed(common + " -o pages.tif");
+  succeed(common + " -o volume.tif --volume --spacing 1,1,2");
+  EXPECT_EQ(load("pages.tif[page=1]").at<uchar>(5, 5), 140);
+  EXPECT_EQ(load("volume.tif[page=1]").at<uchar>(5, 5), 138);
+}
+
 TEST_F(DenoiseCommand, ScalesSixteenBitsIntoJpegAndSaysSo) {
   save("deep.png", as_depth(clean_, CV_16U, 257));
   EXPECT_THAT(succeed("denoise deep.png -o out.jpg --iterations 0")["notes"][0].get<std::string>(),

@@ -64,8 +64,9 @@ TEST_F(ResumeCommand, AKilledRunLeavesOnlyWholeFrames) {
   double last = -1;
   for (const std::string& name : files("run")) {
     if (name.ends_with(".vtkhdf")) {
-      EXPECT_GT(read_frame("run/" + name).frame.time,
-                std::exchange(last, read_frame_time("run/" + name)));
+      const double time = read_frame("run/" + name).frame.time;
+      EXPECT_GT(time, last);
+      last = time;
     }
   }
   EXPECT_EQ(succeed("flow -o run --resume --set time.every=0.2")["time"], 0.2);

@@ -33,9 +33,17 @@ std::string encode_png(const cv::Mat& samples) {
   return drawing([&] {
     return vips_save("pngsave_target", as_picture(whole),
                      vips::VImage::option()
-                         ->set("compression", 4)
+                         ->set("compression", 2)
                          ->set("filter", VIPS_FOREIGN_PNG_FILTER_UP)
                          ->set("strip", true));
+  });
+}
+
+std::string encode_jpeg(const cv::Mat& samples) {
+  const cv::Mat whole = samples.clone();
+  return drawing([&] {
+    return vips_save("jpegsave_target", as_picture(whole),
+                     vips::VImage::option()->set("Q", 85)->set("strip", true));
   });
 }
 

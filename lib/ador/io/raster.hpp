@@ -8,6 +8,9 @@ namespace ador::detail {
 /// 8-bit grey or RGB samples as the bytes of a PNG file.
 std::string encode_png(const cv::Mat& samples);
 
+/// The same as a JPEG file, for pictures whose exact pixels do not matter.
+std::string encode_jpeg(const cv::Mat& samples);
+
 /// Draws an SVG document on white, as 8-bit RGB, with `zoom` pixels to its unit.
 cv::Mat rasterise(const std::string& svg, double zoom = 1);
 

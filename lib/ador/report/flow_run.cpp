@@ -84,11 +84,9 @@ class Recorder {
   [[nodiscard]] Frame stored(int number) const {
     // The file lists its fields by the alphabet; the equation has a better order.
     Frame frame = read_frame(folder_.path_of(number)).frame;
-    NamedFields ordered;
-    for (const Component& component : equation_of(flow_.problem).components) {
-      ordered.push_back({component.name, *find_field(frame.fields, component.name)});
-    }
-    return {frame.time, frame.steps, grid_.dimensions == 1 ? ordered : frame.fields};
+    return {frame.time, frame.steps,
+            grid_.dimensions == 1 ? ordered_like(equation_of(flow_.problem), frame.fields)
+                                  : frame.fields};
   }
 
   void write_overlay() {

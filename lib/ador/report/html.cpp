@@ -4,7 +4,6 @@
 
 #include "ador/io/embedded.hpp"
 #include "ador/io/raster.hpp"
-#include "ador/report/svg.hpp"
 
 namespace ador::detail {
 
@@ -25,6 +24,36 @@ std::string html_table(const std::vector<TextRow>& rows) {
     html += fmt::format("<tr>{}</tr>\n", cells);
   }
   return fmt::format("<div class=\"scrolls\"><table>\n{}</table></div>\n", html);
+}
+
+std::string html_paragraphs(const std::vector<std::string>& paragraphs) {
+  std::string html;
+  for (const std::string& paragraph : paragraphs) {
+    html += html_element("p", paragraph);
+  }
+  return html;
+}
+
+std::string html_links(const std::vector<std::pair<std::string, Path>>& links) {
+  std::string html;
+  for (const auto& [label, path] : links) {
+    std::string address;
+    for (const unsigned char c : path.string()) {
+      address += std::isalnum(c) != 0 || c == '/' || c == '.' ? std::string(1, static_cast<char>(c))
+                                                              : fmt::format("%{:02X}", c);
+    }
+    html += fmt::format("<li><a href=\"{}\">{}</a></li>\n", address, escaped(label));
+  }
+  return fmt::format("<ul>\n{}</ul>\n", html);
+}
+
+std::string html_charts(const std::vector<Drawing>& charts) {
+  std::string html;
+  for (const Drawing& chart : charts) {
+    html += fmt::format("<svg viewBox=\"0 0 {} {}\">{}</svg>\n", chart.size.width,
+                        chart.size.height, chart.body);
+  }
+  return fmt::format("<div class=\"charts\">{}</div>\n", html);
 }
 
 std::string html_figure(std::string_view png, std::string_view caption) {

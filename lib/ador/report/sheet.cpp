@@ -5,6 +5,7 @@
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "ador/image/pyramid.hpp"
 #include "ador/image/statistics.hpp"
 
 namespace ador::detail {
@@ -24,11 +25,11 @@ cv::Mat scaled_by(const cv::Mat& picture, double zoom) {
   return result;
 }
 
-Drawing draw_panel(const Panel& panel, cv::Rect crop) {
-  const cv::Mat& picture = panel.picture;
+Drawing draw_panel(const Panel& panel, cv::Rect crop, cv::Rect2d marked) {
+  const cv::Mat& picture = panel.overview;
   const double zoom = std::min(1.0 * kPanelWidth / picture.cols, 1.5 * kPanelWidth / picture.rows);
   const cv::Mat whole = scaled_by(picture, zoom);
-  const cv::Mat detail = scaled_by(picture(crop), kMagnification);
+  const cv::Mat detail = scaled_by(panel.detail(crop), kMagnification);
   const cv::Point2d corner(kGap, kHeading);
   const cv::Rect2d below(corner + cv::Point2d(0, whole.rows + 4), cv::Size2d(detail.size()));
   const std::string_view marker = "#f0b000";
@@ -38,7 +39,8 @@ Drawing draw_panel(const Panel& panel, cv::Rect crop) {
           svg_text({kGap, 36}, fitted(panel.caption, 11, kPanelWidth * 1.05),
                    {.size = 11.5, .colour = "#444"}) +
           svg_picture({corner, cv::Size2d(whole.size())}, whole) + svg_picture(below, detail) +
-          svg_outline({corner + cv::Point2d(crop.tl()) * zoom, cv::Size2d(crop.size()) * zoom},
+          svg_outline({corner.x + marked.x * whole.cols, corner.y + marked.y * whole.rows,
+                       marked.width * whole.cols, marked.height * whole.rows},
                       marker, 1.5) +
           svg_outline(below, marker, 1.5)};
 }
@@ -74,14 +76,34 @@ cv::Mat Display::operator()(const cv::Mat& samples) const {
   return upright(picture, orientation_);
 }
 
-cv::Rect busiest_window(const cv::Mat& picture, cv::Size size) {
-  size = {std::min(size.width, picture.cols), std::min(size.height, picture.rows)};
-  // Shrinking first leaves structure, and averages the noise away.
-  const double zoom = 1.0 / std::max(4, std::max(picture.cols, picture.rows) / 256);
-  cv::Mat small = scaled_by(picture, zoom);
-  if (small.channels() == 3) {
-    cv::cvtColor(small, small, cv::COLOR_RGB2GRAY);
+cv::Rect2d Display::turned(cv::Rect part, cv::Size whole) const {
+  cv::Rect2d shares(1.0 * part.x / whole.width, 1.0 * part.y / whole.height,
+                    1.0 * part.width / whole.width, 1.0 * part.height / whole.height);
+  if (orientation_ >= 5) {
+    shares = {shares.y, shares.x, shares.height, shares.width};
   }
+  const int turn = (orientation_ - 1) % 4;
+  return {turn == 1 || turn == 2 ? 1 - shares.br().x : shares.x,
+          turn >= 2 ? 1 - shares.br().y : shares.y, shares.width, shares.height};
+}
+
+cv::Mat overview_of(const cv::Mat& image) {
+  cv::Mat overview = image;
+  while (std::max(overview.cols, overview.rows) > 3 * kPanelWidth) {
+    overview = halved(overview);
+  }
+  return overview.clone();
+}
+
+cv::Rect busiest_window(const cv::Mat& image, cv::Size size) {
+  size = {std::min(size.width, image.cols), std::min(size.height, image.rows)};
+  // Shrinking first leaves structure, and averages the noise away.
+  cv::Mat small;
+  cv::extractChannel(halved(halved(overview_of(image))), small, image.channels() / 2);
+  small.convertTo(small, CV_32F);
+  cv::patchNaNs(small);
+  const double zoom =
+      static_cast<double>(std::max(small.cols, small.rows)) / std::max(image.cols, image.rows);
   cv::Mat busy;
   cv::morphologyEx(small, busy, cv::MORPH_GRADIENT, cv::Mat());
   cv::boxFilter(busy, busy, CV_32F, cv::Size(cv::Size2d(size) * zoom) + cv::Size(1, 1), {-1, -1},
@@ -89,21 +111,25 @@ cv::Rect busiest_window(const cv::Mat& picture, cv::Size size) {
   cv::Point best;
   cv::minMaxLoc(busy, nullptr, nullptr, nullptr, &best);
   const cv::Point corner = best / zoom - cv::Point(size / 2);
-  return {{std::clamp(corner.x, 0, picture.cols - size.width),
-           std::clamp(corner.y, 0, picture.rows - size.height)},
+  return {{std::clamp(corner.x, 0, image.cols - size.width),
+           std::clamp(corner.y, 0, image.rows - size.height)},
           size};
 }
 
-Drawing draw_sheet(const std::vector<Panel>& panels, std::string_view title) {
+Drawing draw_sheet(const std::vector<Panel>& panels, cv::Rect2d detail, std::string_view title) {
   const cv::Rect crop =
-      busiest_window(panels[0].picture, cv::Size(kPanelWidth, kCropHeight) / kMagnification);
+      busiest_window(panels[0].detail, cv::Size(kPanelWidth, kCropHeight) / kMagnification);
+  const cv::Size2d pixel(detail.width / panels[0].detail.cols,
+                         detail.height / panels[0].detail.rows);
+  const cv::Rect2d marked(detail.x + crop.x * pixel.width, detail.y + crop.y * pixel.height,
+                          crop.width * pixel.width, crop.height * pixel.height);
   std::vector<Drawing> drawings;
   drawings.reserve(panels.size());
   for (const Panel& panel : panels) {
-    drawings.push_back(draw_panel(panel, crop));
+    drawings.push_back(draw_panel(panel, crop, marked));
   }
   const auto count = static_cast<int>(panels.size());
-  const int rows = count == 9 ? 3 : (count + 5) / 6;
+  const int rows = (count + 5) / 6;
   return arrange(drawings, (count + rows - 1) / rows, title);
 }
 
