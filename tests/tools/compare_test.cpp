@@ -41,7 +41,8 @@ TEST_F(CompareCommand, EachPanelsCommandGivesItsPixelsAndFigures) {
 TEST_F(CompareCommand, AddedNoiseIsSeededAndSaved) {
   const std::string common =
       "compare clean.png --add-noise 10% --edges 'tukey,min(1, kappa/s)' --neighbours 8";
-  for (const auto& row : succeed(common + " -o a --seed 3")["results"]) {
+  const auto record = succeed(common + " -o a --seed 3");
+  for (const auto& row : record["results"]) {
     EXPECT_EQ(rerun(row)["psnr"], row["psnr"]);
   }
   EXPECT_NEAR(psnr(load("a/noisy.tif"), clean_, 255), 20, 0.1);
@@ -53,9 +54,9 @@ TEST_F(CompareCommand, AddedNoiseIsSeededAndSaved) {
 
 TEST_F(CompareCommand, AGivenKappaIsOfferedLiteralAndMatched) {
   std::map<std::string, double> kappas;
-  for (const auto& row :
-       succeed("compare noisy.png --edges gaussian,lorentz --kappa 20 --iterations 5 -o out")
-           ["results"]) {
+  const auto record =
+      succeed("compare noisy.png --edges gaussian,lorentz --kappa 20 --iterations 5 -o out");
+  for (const auto& row : record["results"]) {
     if (row["method"] != "auto") {
       kappas[row["edge"].get<std::string>() + " " + row["kappa_mode"].get<std::string>()] =
           row["kappa"];
@@ -119,7 +120,7 @@ TEST_F(CompareCommand, TinyAndConstantImagesAreNoTrouble) {
 
 TEST_F(CompareCommand, FlowRowsCanBeRerunAndABlowUpIsARow) {
   const auto rows = succeed(
-      "compare burgers-shock --edges butterworth,constant --set time.dt=0.005 -o out")["results"];
+      "compare burgers-shock --edges butterworth,constant --set time.dt=0.008 -o out")["results"];
   ASSERT_EQ(rows.size(), 9);
   EXPECT_EQ(rerun(rows[0])["errors"]["u"]["l1"], rows[0]["error"]);
   EXPECT_THAT(rows.back()["outcome"].get<std::string>(), HasSubstr("blew up"));

@@ -101,15 +101,22 @@ class BankSweeper {
     return to_cosines(row);
   }
 
+  [[nodiscard]] HWY_INLINE Floats gain_at(Floats brightness) const {
+    Floats gain = each(noise_.gain[0].y);
+    for (size_t i = 1; i < noise_.gain.size(); ++i) {
+      const cv::Point2f rise = noise_.gain[i] - noise_.gain[i - 1];
+      if (rise.x > 0 && rise.y != 0) {
+        const Floats along =
+            hn::Min(hn::Max(brightness - each(noise_.gain[i - 1].x), each(0)), each(rise.x));
+        gain = hn::MulAdd(along, each(rise.y / rise.x), gain);
+      }
+    }
+    return hn::Max(gain, each(0.01F));
+  }
+
   // Returns the patches' noise gains.
   HWY_INLINE Floats load_responses(ptrdiff_t patch, size_t v, Responses<kChannels>& patches) const {
-    std::array<float, hn::MaxLanes(kFloats)> levels{};
-    hn::StoreU(transform_row(kNowColumns, patch)[0] * each(1.0F / kPatchSide), kFloats,
-               levels.data());
-    for (float& level : levels) {
-      level = noise_.gain_at(level);
-    }
-    const Floats gain = hn::LoadU(kFloats, levels.data());
+    const Floats gain = gain_at(transform_row(kNowColumns, patch)[0] * each(1.0F / kPatchSide));
     const Floats over_gain = each(1) / gain;
     for (size_t row = 0; row < 2 * kChannels * kPatchSide; ++row) {
       const Eight cosines = transform_row(kNowColumns + row * kPatchStride, patch);
@@ -231,16 +238,6 @@ HWY_AFTER_NAMESPACE();
 namespace ador::detail {
 
 HWY_EXPORT(sweep_bank);
-
-float BankNoise::gain_at(float brightness) const {
-  const auto above =
-      std::find_if(gain.begin(), gain.end(), [&](cv::Point2f knot) { return brightness < knot.x; });
-  if (above == gain.begin() || above == gain.end()) {
-    return (above == gain.end() ? gain.back() : gain.front()).y;
-  }
-  const cv::Point2f below = above[-1];
-  return below.y + (above->y - below.y) * (brightness - below.x) / (above->x - below.x);
-}
 
 void diffuse_over_bank(const BankStep& step, const BankNoise& noise, const Planes& data,
                        cv::Rect area, Planes& estimate, cv::Mat& scratch) {

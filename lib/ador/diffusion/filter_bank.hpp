@@ -51,8 +51,6 @@ struct BankNoise {
   /// A patch's sigmas are multiplied by this function of the mean of its first channel, which is
   /// linear between these points and level beyond them.
   std::vector<cv::Point2f> gain;
-
-  [[nodiscard]] float gain_at(float brightness) const;
 };
 
 /// Takes one step on one or three float planes, with patches that tile `area`. `estimate` is then

@@ -25,7 +25,7 @@ struct EnhanceDefaults {
 
 EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, double strength) {
   if (kind == TensorKind::EdgeEnhancing) {
-    return {0.2 * sigma * strength, 2.4 * sigma * strength / contrast, 4, 0.7, 0.7};
+    return {0.5 * sigma * strength, 3 * sigma * strength / contrast, 4, 0.7, 0.7};
   }
   // A time of 12 carries a ridge about five pixels each way, and its direction is judged over as
   // many.

@@ -29,7 +29,7 @@ struct Ramp {
 };
 
 // Of the power at middle frequencies over that at high ones.
-constexpr Ramp kCorrelated{1.6, 3.2};
+constexpr Ramp kCorrelated{2, 4};
 constexpr Ramp kCompressed{3.2, 7};
 // Of the median block's middle power over the flattest blocks'. Noise is everywhere alike; texture
 // is not.
@@ -109,6 +109,19 @@ void drop_clipped(std::vector<BlockSample>& blocks) {
   });
 }
 
+// Where noise grows with brightness, a band's flattest blocks are its darkest.
+double flattest_brightness(std::span<const BlockSample> blocks) {
+  std::vector<std::pair<float, double>> ranked;
+  for (const BlockSample& block : blocks) {
+    ranked.emplace_back(block.activity[0] + block.activity[1], block.brightness);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  ranked.resize(1 + static_cast<size_t>(kFlatShare * static_cast<double>(ranked.size())));
+  return std::accumulate(ranked.begin(), ranked.end(), 0.0,
+                         [](double sum, const auto& block) { return sum + block.second; }) /
+         static_cast<double>(ranked.size());
+}
+
 std::vector<Band> bands_of(std::vector<BlockSample>& blocks) {
   std::sort(blocks.begin(), blocks.end(),
             [](const BlockSample& a, const BlockSample& b) { return a.brightness < b.brightness; });
@@ -122,7 +135,7 @@ std::vector<Band> bands_of(std::vector<BlockSample>& blocks) {
       powers.push_back(middle_power(spectrum_of(block)));
     }
     std::nth_element(powers.begin(), powers.begin() + std::ssize(powers) / 2, powers.end());
-    bands.push_back({members[members.size() / 2].brightness, flattest_spectrum(members, kFlatShare),
+    bands.push_back({flattest_brightness(members), flattest_spectrum(members, kFlatShare),
                      powers[powers.size() / 2]});
   }
   return bands;
@@ -220,16 +233,16 @@ double fit_spectra(NoiseSamples& samples, int channels, NoiseModel& model) {
   const auto tilt_of = [](const Band& band) {
     return middle_power(band.spectrum) / (high_power(band.spectrum) + kTiny);
   };
-  // Correlated noise tilts every band; texture tilts only some.
-  const double tilted = kCorrelated(quantile_over(bands, 0.2, tilt_of));
-  const auto white_share = [&](const Band& band) {
-    return std::lerp(std::clamp(1 - kSceneLeak * (tilt_of(band) - 1), 0.5, 1.0), 1.0, tilted);
-  };
   const double uneven = kUneven(median_over(bands, [](const Band& band) {
     return band.median_power / (middle_power(band.spectrum) + kTiny);
   }));
-  const double compressed = kCompressed(median_over(bands, tilt_of)) * tilted * (1 - uneven);
-  model.correlation = tilted * (1 - uneven / 2);
+  // Correlated noise tilts every band; texture tilts only some.
+  const double tilted = kCorrelated(quantile_over(bands, 0.2, tilt_of)) * (1 - uneven);
+  const auto white_share = [&](const Band& band) {
+    return std::lerp(std::clamp(1 - kSceneLeak * (tilt_of(band) - 1), 0.5, 1.0), 1.0, tilted);
+  };
+  const double compressed = kCompressed(median_over(bands, tilt_of)) * tilted;
+  model.correlation = tilted;
 
   const auto power_in = [&](const Band& band) {
     return std::lerp(white_share(band) * high_power(band.spectrum), middle_power(band.spectrum),

@@ -18,7 +18,7 @@ namespace ador {
 namespace {
 
 // The defaults know an edge function only by its values, so they serve a user's formula too.
-// docs/denoising.md explains the rule; its constants were chosen on training images.
+// docs/methods.md explains the rule.
 constexpr double kConductanceAtNoiseTail = 0.1;
 constexpr double kNoiseTail = 1.1;
 constexpr double kSmoothingTime = 0.68;

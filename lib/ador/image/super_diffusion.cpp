@@ -12,10 +12,11 @@
 namespace ador::detail {
 namespace {
 
+constexpr double kReach = 4;  // in sigmas; further from a clip, nothing is cut off
+
 // Undoes the pull of a clip on the mean. Both are distances from the clip, in sigmas.
 double unclipped(double seen) {
   constexpr int kKnots = 64;
-  constexpr double kReach = 4;
   static const std::array<double, kKnots + 1> table = [] {
     std::array<double, kKnots + 1> truths{};
     for (int i = 0; i <= kKnots; ++i) {
@@ -41,10 +42,12 @@ template <class T>
 void unclip(const NoiseModel& noise, cv::Mat_<T> samples) {
   for (size_t end = 0; end < 2; ++end) {
     const double inward = end == 0 ? noise.sigma : -noise.sigma;
+    const double over_inward = 1 / inward;
     for (int y = 0; noise.clipped_at[end] && y < samples.rows; ++y) {
       for (T& sample : std::span(samples[y], samples.cols)) {
-        sample = static_cast<T>(*noise.clipped_at[end] +
-                                inward * unclipped((sample - *noise.clipped_at[end]) / inward));
+        if (const double seen = (sample - *noise.clipped_at[end]) * over_inward; seen < kReach) {
+          sample = static_cast<T>(*noise.clipped_at[end] + inward * unclipped(seen));
+        }
       }
     }
   }

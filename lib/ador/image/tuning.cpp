@@ -21,8 +21,9 @@ constexpr int kCropSide = 96;
 constexpr int kCropsPerAxis = 6;
 constexpr double kProbeSize =
     0.1;  // in sigmas: small enough to be linear, large enough to clear rounding
-constexpr double kWorthwhile = 1e-3;  // of the error, or 0.004 dB; the optimum is often very flat
+constexpr double kWorthwhile = 2e-3;  // of the error, or 0.01 dB; the optimum is often very flat
 constexpr int kMostStrides = 8;
+constexpr int kStripRows = 16;  // of a difference, which then stays in the cache
 
 // Evenly spread crops, joined into one picture without holes.
 cv::Mat sample_of(const cv::Mat& image, int depth) {
@@ -125,14 +126,22 @@ Tuner::Result Tuner::run(const PeronaMalikOptions& options, double kappa, double
     trials.emplace_back(noisy_ + probe_, op);
     cv::split(probe_, probes);
   }
+  cv::Mat difference;
   const auto error_now = [&] {
     double squares = 0;
     double response = 0;
     for (size_t c = 0; c < targets.size(); ++c) {
-      squares += cv::norm(trials[0].channel(c), targets[c], cv::NORM_L2SQR);
-      response += probes.empty()
-                      ? 0
-                      : probes[c].dot(trials[1].channel(c)) - probes[c].dot(trials[0].channel(c));
+      const cv::Mat plain = trials[0].channel(c);
+      const cv::Mat probed = trials.back().channel(c);
+      for (int y = 0; y < plain.rows; y += kStripRows) {
+        const cv::Range rows(y, std::min(plain.rows, y + kStripRows));
+        cv::subtract(plain.rowRange(rows), targets[c].rowRange(rows), difference);
+        squares += difference.dot(difference);
+        if (!probes.empty()) {
+          cv::subtract(probed.rowRange(rows), plain.rowRange(rows), difference);
+          response += difference.dot(probes[c].rowRange(rows));
+        }
+      }
     }
     return probes.empty() ? squares / static_cast<double>(noisy_.total() * targets.size())
                           : stein_risk(squares, response);

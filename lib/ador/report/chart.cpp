@@ -86,7 +86,7 @@ Drawing draw(const Chart& chart) {
     curves += stroke(series, places, series.style == Series::Style::Dotted && visible <= kMostDots);
     if (!series.label.empty()) {
       const std::string label = fitted(series.label, 11, chart.size.width - 30);
-      const double width = 32 + text_width(label, 11);
+      const double width = 40 + text_width(label, 11);
       if (pen.x + width > axes.box().br().x + 20) {
         pen = {Axes::kLeft, pen.y + 16};
       }

@@ -206,7 +206,7 @@ ResultsTable table_of(const std::vector<Contender>& contenders,
                       const PeronaMalikOptions& settings) {
   using Cell = ResultsTable::Cell;
   ResultsTable table{{{"rank", "{:.0f}"},
-                      {"method", "{}"},
+                      {"method"},
                       {"edge", "{}"},
                       {"kappa_mode", settings.kappa ? "{}" : ""},
                       {"kappa", "{:.4g}"},
@@ -232,6 +232,7 @@ ResultsTable table_of(const std::vector<Contender>& contenders,
     if (one.edge.empty()) {
       row.assign(row.size(), Cell());
       row[1] = "auto";
+      row[2] = "(default)";
     }
     row.insert(row.end(),
                {known(one.psnr), known(one.ssim), known(one.estimated_psnr), one.command});
