@@ -29,9 +29,10 @@ install_packages() {
   ((${#missing[@]})) || return 0
 
   if ((EUID != 0)); then
-    command -v sudo >/dev/null && sudo true ||
+    if ! sudo true 2>/dev/null; then
       fail_for_want_of "Some packages are missing. Ask an administrator to run:" \
         apt-get install "${missing[@]}"
+    fi
     as_root=(sudo)
   fi
   echo "Installing ${missing[*]}"
