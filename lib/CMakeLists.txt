@@ -20,11 +20,15 @@ foreach(source IN LISTS sources)
   file(STRINGS ${source} simd REGEX "foreach_target")
   if(simd)
     set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    # Checking the scope and address of each inlined vector would make these take many minutes to
+    # build. Every access to memory is still checked.
+    set_property(SOURCE ${source} APPEND PROPERTY COMPILE_OPTIONS
+      "$<$<CONFIG:Sanitize>:-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow>")
   endif()
 endforeach()
 # GCC interleaves the four faces' independent chains only when asked to.
-set_source_files_properties(ador/diffusion/faces.cpp PROPERTIES
-                            COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns>)
+set_property(SOURCE ador/diffusion/faces.cpp APPEND PROPERTY
+             COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns>)
 
 if(NOT ADOR_PROGRAM)
   return()
@@ -33,6 +37,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
 find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(TIFF 4.5 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(muparser REQUIRED)
 find_package(tomlplusplus REQUIRED)
@@ -44,4 +49,4 @@ file(GLOB sources CONFIGURE_DEPENDS ador/io/*.cpp ador/report/*.cpp)
 add_library(ador_files STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
 target_link_libraries(ador_files
   PUBLIC ador::ador fmt::fmt opencv_imgproc
-  PRIVATE PkgConfig::vips HDF5::HDF5 muparser::muparser tomlplusplus::tomlplusplus)
+  PRIVATE PkgConfig::vips TIFF::TIFF HDF5::HDF5 muparser::muparser tomlplusplus::tomlplusplus)

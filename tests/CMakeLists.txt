@@ -3,12 +3,13 @@ find_package(rapidcheck REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(TIFF REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(ador_tests ${sources})
 target_include_directories(ador_tests PRIVATE .)
-target_link_libraries(ador_tests PRIVATE ador_files PkgConfig::vips HDF5::HDF5 hwy::hwy
+target_link_libraries(ador_tests PRIVATE ador_files PkgConfig::vips TIFF::TIFF HDF5::HDF5 hwy::hwy
                       nlohmann_json::nlohmann_json rapidcheck GTest::gmock_main)
 target_compile_definitions(ador_tests PRIVATE ADOR_PROGRAM="$<TARGET_FILE:ador_program>"
                            ADOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

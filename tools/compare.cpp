@@ -37,6 +37,17 @@ void write_report(const ComparisonReport& report, const Path& folder, const Cons
   }
 }
 
+void save_noisy(const detail::ImageComparisonOptions& options, detail::PageInfo info,
+                const Console& console) {
+  info.type = options.noisy.type();
+  info.stored_bits = 0;
+  info.alpha = detail::PageInfo::Alpha::None;
+  detail::ImageSink sink(options.noisy_file, detail::output_format(options.noisy_file), 1,
+                         console.existing());
+  write_pages({{options.noisy, {}, info}}, sink);
+  sink.commit();
+}
+
 Json rows_as_json(const detail::ResultsTable& table) {
   Json rows = Json::array();
   for (const auto& row : table.rows) {
@@ -137,8 +148,7 @@ class Compare : public Verb {
   ComparisonReport compare_flow(Console& console) const {
     const detail::CaseSource source = detail::find_case(*input_);
     detail::require(!(reference_ || add_noise_ || settings_.iterations || settings_.step ||
-                      settings_.neighbours || settings_.regularise || settings_.sigma ||
-                      settings_.kappa.value_or("").ends_with('%')),
+                      settings_.neighbours || settings_.regularise || settings_.sigma),
                     "some of these flags are for images; with a case, use --edges, a plain "
                     "--kappa, --cells and --set");
     for (const std::string& edit : edits_) {
@@ -149,17 +159,19 @@ class Compare : public Verb {
                                     {edits_, cells_.value_or("")},
                                     *output_,
                                     edges(),
-                                    in_sample_values("--kappa", settings_.kappa, {})},
+                                    in_sample_values("--kappa", settings_.kappa)},
                                    console.progress());
   }
 
   ComparisonReport compare_image(const Path& input, const Path& reference, const Path& folder,
                                  const Console& console, const Progress& progress,
                                  std::vector<detail::Contender>& ranking) const {
-    detail::ImageFile file = detail::read_image(input);
+    const detail::ImageFile file = detail::read_image(input);
     detail::require(file.pages.size() == 1, "'", input.string(), "' has ", file.pages.size(),
                     " pages; save the one to compare on its own");
     const cv::Mat image = file.pages[0].colour;
+    detail::require(file.pages[0].visible().data == image.data, "'", input.string(),
+                    "' is partly transparent; flatten it first");
     const detail::Display display(file);
     detail::ImageComparisonOptions options{
         input.filename().string(),
@@ -168,10 +180,11 @@ class Compare : public Verb {
         input,
         reference,
         folder,
-        file.format->codec == "tiff" || is_cmyk(file) ? ".tif" : ".png",
+        file.format->samples == detail::ImageFormat::Samples::Any || is_cmyk(file) ? ".tif"
+                                                                                   : ".png",
         edges(),
-        settings_.options_for(image),
-        in_sample_values("--add-noise", add_noise_, image)};
+        settings_.options_for(range_of_file(input)),
+        in_sample_values("--add-noise", add_noise_, range_of_file(input))};
     if (options.added_noise) {
       detail::require_positive("--add-noise", *options.added_noise);
       options.noisy = cv::Mat(image.size(),
@@ -186,9 +199,8 @@ class Compare : public Verb {
     }
     const detail::ImageComparison comparison = compare_on_image(options, progress);
     if (options.added_noise) {
-      file.pages = {{options.noisy}};
       detail::make_folder(folder);
-      detail::write_image(file, options.noisy_file, console.existing());
+      save_noisy(options, file.pages[0].info, console);
     }
     for (const detail::Contender& one : comparison.contenders) {
       ranking.push_back({one.edge, one.mode, one.tuned, one.psnr, one.ssim, one.estimated_psnr});
@@ -197,16 +209,10 @@ class Compare : public Verb {
   }
 
   ComparisonReport compare_folder(Console& console, Json& record) const {
-    std::set<Path> images;
-    for (const auto& entry : std::filesystem::directory_iterator(*input_)) {
-      if (entry.is_regular_file() && detail::format_of_name(entry.path()) != nullptr &&
-          !entry.path().filename().string().starts_with('.')) {
-        images.insert(entry.path());
-        require_room_in(*output_ / Path("images") / entry.path().filename(), console);
-      }
+    const std::vector<Path> images = detail::images_in(*input_);
+    for (const Path& image : images) {
+      require_room_in(*output_ / Path("images") / image.filename(), console);
     }
-    detail::require(!images.empty(), "there are no images in '", *input_,
-                    "'; name a folder that has some");
     const Progress progress = console.progress();
     std::vector<std::vector<detail::Contender>> rankings;
     ComparisonReport summary;
@@ -225,8 +231,7 @@ class Compare : public Verb {
       summary.sheet_png = links.size() == 1 ? report.sheet_png : summary.sheet_png;
     }
     summary.table =
-        table_of(mean_ranking(rankings),
-                 settings_.options_for(detail::read_image(*images.begin()).pages[0].colour));
+        table_of(mean_ranking(rankings), settings_.options_for(range_of_file(*images.begin())));
     summary.notes = {
         fmt::format("Means over {} images, each with its own settings; those shown are the ones "
                     "with the median kappa.",

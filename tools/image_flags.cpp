@@ -5,22 +5,29 @@
 
 #include "ador/core/require.hpp"
 #include "ador/image/quality.hpp"
+#include "ador/io/banded_filter.hpp"
 
 namespace ador::cli {
 
+Range range_of_file(const detail::Path& path, double most_pixels) {
+  return [=] {
+    detail::ImageSource source(path, most_pixels);
+    return detail::range_of_file(source);
+  };
+}
+
 std::optional<double> in_sample_values(std::string_view flag,
-                                       const std::optional<std::string>& word,
-                                       const cv::Mat& image) {
+                                       const std::optional<std::string>& word, const Range& range) {
   if (!word) {
     return std::nullopt;
   }
-  const bool is_share = word->ends_with('%');
+  const bool is_share = range && word->ends_with('%');
   const char* end = word->data() + word->size() - (is_share ? 1 : 0);
   double value = 0;
   const auto [stop, error] = std::from_chars(word->data(), end, value);
-  detail::require(error == std::errc() && stop == end, flag, " is '", *word,
-                  "'; give a number of sample values, or a share like 8%");
-  return is_share ? value / 100 * detail::range_for_psnr(image) : value;
+  detail::require(error == std::errc() && stop == end, flag, " is '", *word, "'; give a number",
+                  range ? " of sample values, or a share like 8%" : "");
+  return is_share ? value / 100 * range() : value;
 }
 
 void PeronaMalikFlags::declare(std::vector<Flag>& flags) {
@@ -35,13 +42,13 @@ void PeronaMalikFlags::declare(std::vector<Flag>& flags) {
         "The noise level, in sample values or as a share; by default estimated"}});
 }
 
-PeronaMalikOptions PeronaMalikFlags::options_for(const cv::Mat& image) const {
-  return {.kappa = in_sample_values("--kappa", kappa, image),
+PeronaMalikOptions PeronaMalikFlags::options_for(const Range& range) const {
+  return {.kappa = in_sample_values("--kappa", kappa, range),
           .iterations = iterations,
           .step = step,
           .neighbours = neighbours.value_or(4),
           .regularisation = regularise.value_or(0),
-          .sigma = in_sample_values("--sigma", sigma, image)};
+          .sigma = in_sample_values("--sigma", sigma, range)};
 }
 
 detail::ImageFile read_reference(const detail::Path& path, const detail::ImageFile& image) {
@@ -71,6 +78,10 @@ cv::Mat all_pages(const detail::ImageFile& file) {
   pages.reserve(file.pages.size());
   for (const detail::Page& page : file.pages) {
     pages.push_back(page.colour);
+  }
+  for (const cv::Mat& page : pages) {
+    detail::require(page.cols == pages[0].cols && page.type() == pages[0].type(),
+                    "--reference needs pages of one size and type; leave it out");
   }
   cv::Mat strip;
   cv::vconcat(pages, strip);

@@ -6,10 +6,15 @@
 
 namespace ador::cli {
 
+/// Gives an image's range. That can mean reading all of it, so it is asked only for a share.
+using Range = std::function<double()>;
+
+Range range_of_file(const detail::Path& path, double most_pixels = detail::kUsualMostPixels);
+
 /// A number of sample values, or a share of the image's range such as "8%".
 std::optional<double> in_sample_values(std::string_view flag,
                                        const std::optional<std::string>& word,
-                                       const cv::Mat& image);
+                                       const Range& range = {});
 
 /// The flags that `denoise` and `compare` share.
 struct PeronaMalikFlags {
@@ -21,7 +26,7 @@ struct PeronaMalikFlags {
   std::optional<std::string> sigma;
 
   void declare(std::vector<Flag>& flags);
-  [[nodiscard]] PeronaMalikOptions options_for(const cv::Mat& image) const;
+  [[nodiscard]] PeronaMalikOptions options_for(const Range& range) const;
 };
 
 /// The pages one below the other, for what must hold for the whole file.

@@ -4,8 +4,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "ador/image/denoise.hpp"
-#include "ador/image/enhance.hpp"
 #include "ador/io/expression.hpp"
 #include "ador/io/names.hpp"
 
@@ -88,68 +86,71 @@ void MethodFlags::check() const {
 
 cv::Vec3d MethodFlags::spacing() const {
   const std::vector<std::string> sizes = split_list(spacing_.value_or("1,1,1"));
-  detail::require(sizes.size() == 3 && spacing_.value_or("").find('%') == std::string::npos,
-                  "--spacing is '", spacing_.value_or(""), "'; give three numbers, like 1,1,2.5");
-  const auto size = [&](size_t axis) { return *in_sample_values("--spacing", sizes[axis], {}); };
+  detail::require(sizes.size() == 3, "--spacing is '", spacing_.value_or(""),
+                  "'; give three numbers, like 1,1,2.5");
+  const auto size = [&](size_t axis) { return *in_sample_values("--spacing", sizes[axis]); };
   return {size(0), size(1), size(2)};
 }
 
-std::string MethodFlags::apply(detail::ImageFile& file, const Progress& progress,
-                               Json& record) const {
-  PeronaMalikOptions options = settings_.options_for(all_pages(file));
+PeronaMalikOptions MethodFlags::options_for(const Range& range) const {
+  PeronaMalikOptions options = settings_.options_for(range);
   options.edge = detail::parse_edge(edge_.value_or("lorentz"));
   options.strength = strength_.value_or(1);
-  record.update({{"method", name()}, {"strength", options.strength}, {"pages", file.pages.size()}});
-  const auto count = static_cast<int>(file.pages.size());
-  if (!volume_) {
-    std::string account;
-    for (int i = count - 1; i >= 0; --i) {
-      account = apply_to_page(file.pages[i].colour, options,
-                              detail::piece_of(progress, count - 1 - i, count), record);
-    }
-    return count == 1 ? account
-                      : fmt::format("{} pages, one by one; on the first: {}", count, account);
-  }
-  std::vector<cv::Mat> slices(count);
-  std::transform(file.pages.begin(), file.pages.end(), slices.begin(),
+  return options;
+}
+
+void MethodFlags::apply_to_volume(std::vector<detail::Page>& pages,
+                                  const PeronaMalikOptions& options, const Progress& progress,
+                                  Json& record) const {
+  std::vector<cv::Mat> slices(pages.size());
+  std::transform(pages.begin(), pages.end(), slices.begin(),
                  [](const detail::Page& page) { return page.colour; });
   const cv::Vec3d voxel = spacing();
   const std::string account =
       account_of(perona_malik_3d(slices, slices, voxel, options, progress), options, record);
-  for (int i = 0; i < count; ++i) {
-    file.pages[i].colour = slices[i];
+  for (size_t z = 0; z < pages.size(); ++z) {
+    pages[z].colour = slices[z];
   }
-  record.update({{"neighbours", 6}, {"spacing", {voxel[0], voxel[1], voxel[2]}}});
-  return fmt::format("a volume of {} slices; {}", count, account);
+  record.update({{"method", name()},
+                 {"strength", options.strength},
+                 {"neighbours", 6},
+                 {"spacing", {voxel[0], voxel[1], voxel[2]}},
+                 {"account", account}});
 }
 
-std::string MethodFlags::apply_to_page(cv::Mat& page, const PeronaMalikOptions& options,
-                                       const Progress& progress, Json& record) const {
-  const cv::Mat noisy = std::exchange(page, cv::Mat());
+detail::FilterPlan MethodFlags::plan(const cv::Mat& sample, const PeronaMalikOptions& options,
+                                     Json& record) const {
+  record.update({{"method", name()}, {"strength", options.strength}});
+  detail::FilterPlan plan;
+  std::string account;
   if (method() == Method::SuperDiffusion) {
-    return super_diffusion_account(
-        denoise(noisy, page, {options.sigma, options.strength}, progress),
-        options.sigma.has_value(), record);
+    DenoiseSummary found;
+    plan = detail::plan_denoise(sample, {options.sigma, options.strength}, found);
+    account = super_diffusion_account(found, options.sigma.has_value(), record);
+  } else if (method() == Method::PeronaMalik) {
+    PeronaMalikSummary used;
+    plan = detail::plan_perona_malik(sample, options, used);
+    account = account_of(used, options, record);
+  } else {
+    EnhanceSummary used;
+    plan =
+        detail::plan_enhancing(sample, method() == Method::CoherenceEnhancing,
+                               {options.edge, options.kappa, options.iterations, options.step,
+                                settings_.regularise, integrate_, options.sigma, options.strength},
+                               used);
+    record.update({{"edge", edge_.value_or("lorentz")},
+                   {"kappa", used.kappa},
+                   {"iterations", used.cycles},
+                   {"step", used.cycle_time},
+                   {"regularise", used.regularisation},
+                   {"integrate", used.integration},
+                   {"sigma", used.sigma}});
+    account = fmt::format("noise sigma {:.3g}; {}, {}, kappa {:.4g}, {} cycles of time {:.3g}",
+                          used.sigma, name(), edge_.value_or("lorentz"), used.kappa, used.cycles,
+                          used.cycle_time);
   }
-  if (method() == Method::PeronaMalik) {
-    return account_of(perona_malik(noisy, page, options, progress), options, record);
-  }
-  const auto enhance = method() == Method::EdgeEnhancing ? enhance_edges : enhance_coherence;
-  const EnhanceSummary used =
-      enhance(noisy, page,
-              {options.edge, options.kappa, options.iterations, options.step, settings_.regularise,
-               integrate_, options.sigma, options.strength},
-              progress);
-  record.update({{"edge", edge_.value_or("lorentz")},
-                 {"kappa", used.kappa},
-                 {"iterations", used.cycles},
-                 {"step", used.cycle_time},
-                 {"regularise", used.regularisation},
-                 {"integrate", used.integration},
-                 {"sigma", used.sigma}});
-  return fmt::format("noise sigma {:.3g}; {}, {}, kappa {:.4g}, {} cycles of time {:.3g}",
-                     used.sigma, name(), edge_.value_or("lorentz"), used.kappa, used.cycles,
-                     used.cycle_time);
+  record["account"] = account;
+  return plan;
 }
 
 std::string MethodFlags::account_of(const PeronaMalikSummary& used,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ador/image/filter_plan.hpp"
 #include "image_flags.hpp"
 
 namespace ador::cli {
@@ -12,9 +13,16 @@ class MethodFlags {
   /// Refuses a flag that the chosen method would ignore.
   void check() const;
 
-  /// Denoises every page. Returns what was found and done, in words; of several pages, on the
-  /// first.
-  std::string apply(detail::ImageFile& file, const Progress& progress, Json& record) const;
+  [[nodiscard]] bool is_volume() const { return volume_; }
+  [[nodiscard]] PeronaMalikOptions options_for(const Range& range) const;
+
+  /// Fixes the method's settings for one page. What was found and done goes into `record`, with its
+  /// "account" in words.
+  detail::FilterPlan plan(const cv::Mat& sample, const PeronaMalikOptions& options,
+                          Json& record) const;
+
+  void apply_to_volume(std::vector<detail::Page>& pages, const PeronaMalikOptions& options,
+                       const Progress& progress, Json& record) const;
 
  private:
   enum class Method { SuperDiffusion, PeronaMalik, EdgeEnhancing, CoherenceEnhancing };
@@ -22,8 +30,7 @@ class MethodFlags {
   [[nodiscard]] std::string name() const;
   [[nodiscard]] Method method() const;
   [[nodiscard]] cv::Vec3d spacing() const;
-  std::string apply_to_page(cv::Mat& page, const PeronaMalikOptions& options,
-                            const Progress& progress, Json& record) const;
+
   std::string account_of(const PeronaMalikSummary& used, const PeronaMalikOptions& options,
                          Json& record) const;
 

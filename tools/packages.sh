@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034
 {
   program_packages=(g++ cmake ninja-build pkg-config libopencv-dev libeigen3-dev libhwy-dev
-    libvips-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
+    libvips-dev libtiff-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
     nlohmann-json3-dev fonts-dejavu-core)
   test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev chromium)
   lint_packages=(clang-format clang-tidy shellcheck python3-venv)

@@ -77,7 +77,7 @@ TEST(CaseFile, EditsApplyAndSurviveInItsText) {
   }
 }
 
-TEST(CaseFile, EveryBuiltInCaseRunsToItsEndOnASmallGrid) {
+TEST(CaseFile, FullSizeEveryBuiltInCaseRunsToItsEndOnASmallGrid) {
   for (const CaseSource& source : built_in_cases()) {
     const Problem whole = built_in(source.name);
     const History run =

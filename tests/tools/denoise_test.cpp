@@ -95,7 +95,7 @@ TEST_F(DenoiseCommand, AStackIsAVolumeOnlyWhenAsked) {
 
 TEST_F(DenoiseCommand, ScalesSixteenBitsIntoJpegAndSaysSo) {
   save("deep.png", as_depth(clean_, CV_16U, 257));
-  EXPECT_THAT(succeed("denoise deep.png -o out.jpg --iterations 0")["notes"][0].get<std::string>(),
+  EXPECT_THAT(succeed("denoise deep.png -o out.jpg --iterations 0")["notes"].dump(),
               HasSubstr("scaled"));
   EXPECT_GT(cv::PSNR(load("out.jpg"), clean_), 38);
 }

@@ -160,6 +160,10 @@ class CycleStep {
 
 }  // namespace
 
+int cycle_reach(const TensorDiffusion& op, double cycle_time) {
+  return CycleStep(op, cycle_time).halo().height;
+}
+
 void diffuse_along_structure(const cv::Mat& u, cv::Mat& result, const TensorDiffusion& op,
                              double cycle_time, int cycles, const Progress& progress) {
   const CycleStep cycle(op, cycle_time);

@@ -26,4 +26,7 @@ struct TensorDiffusion {
 void diffuse_along_structure(const cv::Mat& u, cv::Mat& result, const TensorDiffusion& op,
                              double cycle_time, int cycles, const Progress& progress = {});
 
+/// How many pixels away a sample can change the result of one cycle.
+int cycle_reach(const TensorDiffusion& op, double cycle_time);
+
 }  // namespace ador::detail

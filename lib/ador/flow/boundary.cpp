@@ -22,14 +22,14 @@ class SideFiller {
         depth_(axis_ == Axis::X ? halo.width : halo.height) {}
 
   [[nodiscard]] Border border_of(const Segment& segment, int component) const {
-    using Kind = Border::Kind;
+    using enum Border::Kind;
     if (segment.kind != Segment::Kind::Wall) {
-      return {segment.kind == Segment::Kind::Periodic ? Kind::Periodic : Kind::Nearest};
+      return {segment.kind == Segment::Kind::Periodic ? Periodic : Nearest};
     }
     if (equation_.components[component].reverses_at_wall[static_cast<int>(axis_)]) {
-      return {on_nodes() ? Kind::Odd : Kind::OddAtFace};
+      return {on_nodes() ? Odd : OddAtFace};
     }
-    return {on_nodes() ? Kind::Even : Kind::NoFlux};
+    return {on_nodes() ? Even : NoFlux};
   }
 
   [[nodiscard]] Border usual_border(int component) const {

@@ -7,7 +7,7 @@
 
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/stencil.hpp"
-#include "ador/image/noise_samples.hpp"
+#include "ador/image/filter_plan.hpp"
 
 namespace ador {
 namespace {
@@ -38,11 +38,8 @@ void add_responses(cv::Mat patch, std::vector<double>& responses) {
 }  // namespace
 
 double estimate_noise(const cv::Mat& image) {
-  detail::require_field(image);
   std::vector<double> responses;
-  for (const cv::Mat& piece : detail::representative_pieces(image)) {
-    add_responses(piece, responses);
-  }
+  add_responses(detail::sample_of(image), responses);
   if (responses.empty()) {
     return 0;
   }

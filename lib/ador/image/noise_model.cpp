@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "ador/image/filter_plan.hpp"
+
 // The image is cut into bands of brightness, and each band's flattest blocks show its noise. The
 // shape of the spectrum is taken to be the same in all of them. docs/methods.md gives the reasons.
 
@@ -304,7 +306,7 @@ void find_clipping(const NoiseSamples& samples, NoiseModel& model) {
 }  // namespace
 
 NoiseModel model_noise(const cv::Mat& image, std::optional<double> white_sigma) {
-  NoiseSamples samples = sample_blocks(image);
+  NoiseSamples samples = sample_blocks(sample_of(image));
   NoiseModel model{.gain = {{samples.lowest, 1}}};
   if (white_sigma) {
     model.sigma = samples.highest > samples.lowest ? *white_sigma : 0;

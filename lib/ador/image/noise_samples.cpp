@@ -6,15 +6,11 @@
 #include <numbers>
 #include <opencv2/core.hpp>
 
-#include "ador/core/parallel.hpp"
 #include "ador/image/pyramid.hpp"
-#include "ador/image/statistics.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr int kPieceSide = 128;
-constexpr int kPiecesPerAxis = 8;
 constexpr double kWantedBlocks = 8000;  // at each level
 constexpr size_t kLeastChosen = 8;
 
@@ -36,20 +32,6 @@ Block cosine_basis() {
 BlockView block_at(const cv::Mat& plane, cv::Point corner) {
   return BlockView(plane.ptr<float>(corner.y, corner.x),
                    Eigen::OuterStride<>(static_cast<Eigen::Index>(plane.step1())));
-}
-
-// The ranges mirror each other, so a flipped image is sampled in the same places.
-std::vector<cv::Range> pieces_along(int length) {
-  if (length <= kPieceSide * kPiecesPerAxis) {
-    return {{0, length}};
-  }
-  std::vector<cv::Range> ranges;
-  for (int i = 0; i < kPiecesPerAxis / 2; ++i) {
-    const int start = (length - kPieceSide) / (kPiecesPerAxis - 1) * i;
-    ranges.emplace_back(start, start + kPieceSide);
-    ranges.emplace_back(length - start - kPieceSide, length - start);
-  }
-  return ranges;
 }
 
 // Whether some 3 by 3 pixels are all equal.
@@ -103,50 +85,50 @@ void sample_level(const Planes& planes, const cv::Mat& clipped, int stride, int 
   }
 }
 
-void sample_piece(const cv::Mat& piece, double pixels_in_all, NoiseSamples& samples) {
+void sample_levels(const cv::Mat& image, NoiseSamples& samples) {
   cv::Mat scaled;
-  piece.convertTo(scaled, CV_64F, 1, -samples.lowest);
+  image.convertTo(scaled, CV_64F, 1, -samples.lowest);
   scaled.convertTo(scaled, CV_32F, 1 / samples.unit);
   cv::Mat clipped = (scaled.reshape(1) <= (samples.piles_up[0] ? 0 : -1)) |
                     (scaled.reshape(1) >= (samples.piles_up[1] ? 1 - 1e-7 : 2));
-  clipped.reshape(piece.channels()).convertTo(clipped, CV_32F, 1.0 / 255);
-  cv::transform(clipped, clipped, cv::Mat1d(1, piece.channels(), 1.0 / piece.channels()));
-  cv::transform(scaled, scaled, opponent_colours(piece.channels()));
+  clipped.reshape(image.channels()).convertTo(clipped, CV_32F, 1.0 / 255);
+  cv::transform(clipped, clipped, cv::Mat1d(1, image.channels(), 1.0 / image.channels()));
+  cv::transform(scaled, scaled, opponent_colours(image.channels()));
   for (int level = 0; level < kLevels; ++level, scaled = halved(scaled)) {
     // An odd stride meets the blocks of a JPEG file at every offset.
     const int stride =
-        std::max(3, static_cast<int>(std::sqrt(pixels_in_all / kWantedBlocks) / (1 << level))) | 1;
+        std::max(3, static_cast<int>(std::sqrt(static_cast<double>(image.total()) / kWantedBlocks) /
+                                     (1 << level))) |
+        1;
     Planes planes;
     cv::split(scaled, planes);
     sample_level(planes, clipped, stride, level, samples);
   }
 }
 
-void survey_values(const std::vector<cv::Mat>& pieces, NoiseSamples& samples) {
+void survey_values(const cv::Mat& image, NoiseSamples& samples) {
   samples.lowest = samples.quantum = std::numeric_limits<double>::infinity();
   samples.highest = -samples.lowest;
   std::array<int, 2> piles{};
   int count = 0;
   cv::Mat1d row;
   cv::Mat1d above;
-  for (const cv::Mat& piece : pieces) {
-    for (int y = 0; y < piece.rows; ++y, std::swap(row, above)) {
-      piece.row(y).reshape(1).convertTo(row, CV_64F);
-      for (int i = 0; i < row.cols; ++i, ++count) {
-        const double value = row(i);
-        if (!std::isfinite(value)) {
-          continue;
-        }
-        piles = {value < samples.lowest ? 1 : piles[0] + (value == samples.lowest ? 1 : 0),
-                 value > samples.highest ? 1 : piles[1] + (value == samples.highest ? 1 : 0)};
-        samples.lowest = std::min(samples.lowest, value);
-        samples.highest = std::max(samples.highest, value);
-        for (const double neighbour : {i >= piece.channels() ? row(i - piece.channels()) : value,
-                                       y > 0 ? above(i) : value}) {
-          samples.quantum = value == neighbour
-                                ? samples.quantum
-                                : std::min(samples.quantum, std::abs(value - neighbour));
-        }
+  for (int y = 0; y < image.rows; ++y, std::swap(row, above)) {
+    image.row(y).reshape(1).convertTo(row, CV_64F);
+    for (int i = 0; i < row.cols; ++i, ++count) {
+      const double value = row(i);
+      if (!std::isfinite(value)) {
+        continue;
+      }
+      piles = {value < samples.lowest ? 1 : piles[0] + (value == samples.lowest ? 1 : 0),
+               value > samples.highest ? 1 : piles[1] + (value == samples.highest ? 1 : 0)};
+      samples.lowest = std::min(samples.lowest, value);
+      samples.highest = std::max(samples.highest, value);
+      for (const double neighbour :
+           {i >= image.channels() ? row(i - image.channels()) : value, y > 0 ? above(i) : value}) {
+        samples.quantum = value == neighbour
+                              ? samples.quantum
+                              : std::min(samples.quantum, std::abs(value - neighbour));
       }
     }
   }
@@ -181,34 +163,12 @@ int ring_of(int filter) {
   return rings[filter];
 }
 
-std::vector<cv::Mat> representative_pieces(const cv::Mat& image) {
-  std::vector<cv::Mat> pieces;
-  for (const cv::Range rows : pieces_along(image.rows)) {
-    for (const cv::Range columns : pieces_along(image.cols)) {
-      pieces.push_back(image(rows, columns));
-    }
-  }
-  return pieces;
-}
-
 NoiseSamples sample_blocks(const cv::Mat& image) {
-  const std::vector<cv::Mat> pieces = representative_pieces(image);
   NoiseSamples samples;
-  survey_values(pieces, samples);
-  if (!(samples.highest > samples.lowest)) {
-    return samples;
-  }
-  samples.unit = samples.highest - samples.lowest;
-  std::vector<NoiseSamples> parts(pieces.size(), samples);
-  parallel_for(static_cast<int>(pieces.size()), [&](int i, int /*worker*/) {
-    sample_piece(pieces[i], static_cast<double>(pieces.size() * pieces[0].total()), parts[i]);
-  });
-  for (const NoiseSamples& part : parts) {
-    samples.drawn_blocks += part.drawn_blocks;
-    for (int level = 0; level < kLevels; ++level) {
-      samples.blocks[level].insert(samples.blocks[level].end(), part.blocks[level].begin(),
-                                   part.blocks[level].end());
-    }
+  survey_values(image, samples);
+  if (samples.highest > samples.lowest) {
+    samples.unit = samples.highest - samples.lowest;
+    sample_levels(image, samples);
   }
   return samples;
 }

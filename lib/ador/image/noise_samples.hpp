@@ -44,7 +44,4 @@ Spectrum spectrum_of(const BlockSample& block);
 /// The same, over the flattest `share` of the blocks.
 Spectrum flattest_spectrum(std::span<const BlockSample> blocks, double share);
 
-/// Pieces of a large image that stand for all of it, or the whole of a small one.
-std::vector<cv::Mat> representative_pieces(const cv::Mat& image);
-
 }  // namespace ador::detail

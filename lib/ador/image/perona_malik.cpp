@@ -11,6 +11,7 @@
 #include "ador/diffusion/kernel.hpp"
 #include "ador/diffusion/taps.hpp"
 #include "ador/diffusion/volume.hpp"
+#include "ador/image/filter_plan.hpp"
 #include "ador/image/noise.hpp"
 #include "ador/image/statistics.hpp"
 
@@ -113,11 +114,21 @@ PeronaMalikSummary detail::settings_for(const cv::Mat& image, const PeronaMalikO
                 [&](const EdgeFunction& edge) { return stable_step(operator_for(options, edge)); });
 }
 
+detail::FilterPlan detail::plan_perona_malik(const cv::Mat& sample,
+                                             const PeronaMalikOptions& options,
+                                             PeronaMalikSummary& used) {
+  used = settings_for(sample, options);
+  const Diffusion op = operator_for(options, {options.edge, used.kappa});
+  return {1.0 * used.iterations * DiffusionKernel(op, false).halo().height,
+          [op, used](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+            diffuse(image, result, op, used.step, used.iterations, progress);
+          }};
+}
+
 PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
                                 const PeronaMalikOptions& options, const Progress& progress) {
-  const PeronaMalikSummary used = detail::settings_for(image, options);
-  diffuse(image, result, detail::operator_for(options, {options.edge, used.kappa}), used.step,
-          used.iterations, progress);
+  PeronaMalikSummary used;
+  detail::plan_perona_malik(detail::sample_of(image), options, used).apply(image, result, progress);
   return used;
 }
 

@@ -189,6 +189,16 @@ class LevelStep {
 
 }  // namespace
 
+double super_diffusion_reach(int channels) {
+  double reach = 0;
+  for (int level = 0; level < kLevels; ++level) {
+    const auto steps = static_cast<double>(fitted_schedule(channels)[level].size());
+    reach +=
+        ((kPatchSide - 1) * steps + 2) * (1 << level);  // halving and enlarging reach a pixel each
+  }
+  return reach;
+}
+
 void super_diffuse(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise, double strength,
                    const Progress& progress) {
   std::vector<cv::Mat> levels{image};

@@ -9,4 +9,7 @@ namespace ador::detail {
 void super_diffuse(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise, double strength,
                    const Progress& progress = {});
 
+/// How many pixels away a sample can change the result.
+double super_diffusion_reach(int channels);
+
 }  // namespace ador::detail

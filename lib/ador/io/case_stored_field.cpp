@@ -3,7 +3,6 @@
 #include <mutex>
 #include <opencv2/core.hpp>
 
-#include "ador/image/quality.hpp"
 #include "ador/io/case_tables.hpp"
 #include "ador/io/frame_file.hpp"
 #include "ador/io/image_file.hpp"
@@ -42,7 +41,10 @@ StoredField from_image(const Path& path, const Grid& domain, cv::Vec2d black_and
   cv::Mat grey;
   samples.convertTo(grey, CV_64F);
   cv::reduce(grey.reshape(1, static_cast<int>(grey.total())), grey, 1, cv::REDUCE_AVG);
-  const double white = samples.depth() < CV_32F ? sample_range(samples) : 1;
+  const double white = file.pages[0].info.white();
+  if (file.pages[0].info.min_is_white) {
+    std::swap(black_and_white[0], black_and_white[1]);
+  }
   StoredField field{
       {},
       {{domain.x.low, domain.x.high, samples.cols}, {domain.y.low, domain.y.high, samples.rows}}};

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -35,24 +36,28 @@ Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_p
 
 }  // namespace
 
-std::string read_file(const Path& path, uintmax_t limit) {
+std::string read_start(const Path& path, size_t count) {
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), &std::fclose);
   if (!file) {
     fail("read", path, errno, "check the name and its permissions");
   }
-  std::error_code unknown_size;  // a pipe has none
-  const uintmax_t size = fs::file_size(path, unknown_size);
   std::string bytes;
   std::array<char, 1 << 16> block{};
-  while (const size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    bytes.append(block.data(), count);
-    if ((unknown_size ? bytes.size() : size) > limit) {
-      throw Error(text("'", path.string(), "' is over the limit of ", limit >> 20U,
-                       " MiB; check that it is the right file"));
-    }
+  while (const size_t got = std::fread(block.data(), 1,
+                                       std::min(block.size(), count - bytes.size()), file.get())) {
+    bytes.append(block.data(), got);
   }
   if (std::ferror(file.get()) != 0) {
     fail("read", path, errno, "name a file");
+  }
+  return bytes;
+}
+
+std::string read_file(const Path& path, uintmax_t limit) {
+  std::string bytes = read_start(path, limit + 1);
+  if (bytes.size() > limit) {
+    throw Error(text("'", path.string(), "' is over the limit of ", limit >> 20U,
+                     " MiB; check that it is the right file"));
   }
   return bytes;
 }

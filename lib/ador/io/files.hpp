@@ -14,6 +14,9 @@ enum class Existing { Keep, Replace };
 /// The whole of a file of at most `limit` bytes.
 std::string read_file(const Path& path, uintmax_t limit);
 
+/// The first `count` bytes of a file, or all of a shorter one.
+std::string read_start(const Path& path, size_t count);
+
 /// Throws unless `write_file` is likely to succeed, so that a long job can fail before it starts.
 void require_writable(const Path& path, Existing existing);
 

@@ -49,15 +49,17 @@ std::string vips_save(const std::string& saver, const vips::VImage& image, vips:
   return {static_cast<const char*>(area->data), area->length};
 }
 
-cv::Mat to_mat(const vips::VImage& image) {
+int type_of(const vips::VImage& image) {
   const auto* format = std::find(kBandFormats.begin(), kBandFormats.end(), image.format());
   if (format == kBandFormats.end() || image.coding() != VIPS_CODING_NONE ||
       image.bands() > CV_CN_MAX) {
-    throw vips::VError(
-        "its samples are unsigned 32-bit, complex or packed, which ador does not read");
+    throw vips::VError("its samples are of a kind that ador does not read");
   }
-  cv::Mat samples(image.height(), image.width(),
-                  CV_MAKETYPE(format - kBandFormats.begin(), image.bands()));
+  return CV_MAKETYPE(static_cast<int>(format - kBandFormats.begin()), image.bands());
+}
+
+cv::Mat to_mat(const vips::VImage& image) {
+  cv::Mat samples(image.height(), image.width(), type_of(image));
   image.write(to_vips(samples));
   return samples;
 }

@@ -52,11 +52,14 @@ Display::Display(const ImageFile& file) : orientation_(orientation_of(file)), cm
   const SampleStatistics statistics = statistics_of(samples);
   range_ = Interval{statistics.lowest, statistics.highest}.padded(0);
   if (samples.depth() == CV_8U) {
-    range_ = {0, 255};
+    range_ = {0, file.pages[0].info.white()};
   } else if (samples.depth() == CV_16U) {
     range_ = {0,
               std::exp2(std::ceil(std::log2(statistics.highest + 2))) - 1};  // 12 bits in 16, too
     range_.high = std::min(range_.high, 65535.0);
+  }
+  if (file.pages[0].info.min_is_white) {
+    std::swap(range_.low, range_.high);
   }
 }
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "ador/image/denoise.hpp"
+#include "ador/image/enhance.hpp"
+#include "ador/image/perona_malik.hpp"
+
+namespace ador::detail {
+
+/// A method whose settings are fixed. On a band of an image, it gives the same pixels as on the
+/// whole, beyond `margin` rows from a cut, if the band starts at a multiple of `kAlignment`.
+struct FilterPlan {
+  static constexpr int kAlignment = 16;
+
+  double margin = 0;
+  std::function<void(const cv::Mat& image, cv::Mat& result, const Progress& progress)> apply;
+};
+
+/// All that a method looks at to choose its settings: an image of up to 1024 pixels a side, and of
+/// a larger one, pieces from all over it, joined.
+cv::Mat sample_of(const cv::Mat& image);
+
+/// Where those pieces lie along an axis, in rising order.
+std::vector<cv::Range> sampled_ranges(int length);
+
+FilterPlan plan_denoise(const cv::Mat& sample, const DenoiseOptions& options,
+                        DenoiseSummary& found);
+FilterPlan plan_perona_malik(const cv::Mat& sample, const PeronaMalikOptions& options,
+                             PeronaMalikSummary& used);
+FilterPlan plan_enhancing(const cv::Mat& sample, bool coherence, const EnhanceOptions& options,
+                          EnhanceSummary& used);
+
+}  // namespace ador::detail

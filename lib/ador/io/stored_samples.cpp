@@ -1,0 +1,125 @@
+#include "ador/io/stored_samples.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <opencv2/core.hpp>
+
+#include "ador/core/require.hpp"
+
+namespace ador::detail {
+namespace {
+
+using CodingKind = SampleCoding::Kind;
+
+template <class T>
+void unpack_bits(std::span<const uint8_t> bytes, unsigned bits, std::span<T> samples) {
+  uint32_t held = 0;
+  unsigned count = 0;
+  size_t next = 0;
+  for (T& sample : samples) {
+    for (; count < bits; count += 8) {
+      held = held << 8U | bytes[next++];
+    }
+    count -= bits;
+    sample = static_cast<T>(held >> count & ((1U << bits) - 1));
+  }
+}
+
+template <class T>
+void pack_bits(std::span<const T> samples, unsigned bits, std::span<uint8_t> bytes) {
+  uint32_t held = 0;
+  unsigned count = 0;
+  size_t next = 0;
+  for (const T sample : samples) {
+    held = held << bits | std::min<uint32_t>(sample, (1U << bits) - 1);
+    for (count += bits; count >= 8; count -= 8) {
+      bytes[next++] = static_cast<uint8_t>(held >> (count - 8));
+    }
+  }
+  if (count > 0) {
+    bytes[next] = static_cast<uint8_t>(held << (8 - count));
+  }
+}
+
+size_t checked_count(const SampleCoding& coding, const cv::Mat& row, size_t bytes) {
+  const size_t count = row.total() * row.channels();
+  if (bytes < coding.bytes_for(count)) {
+    throw Error("a row is shorter than its header says");
+  }
+  return count;
+}
+
+}  // namespace
+
+void SampleCoding::describe(PageInfo& info, int channels) const {
+  int depth = -1;
+  if (kind == Kind::Float) {
+    depth = bits == 64 ? CV_64F : (bits == 32 || bits == 16 ? CV_32F : -1);
+  } else if (kind == Kind::Signed) {
+    depth = bits == 8 ? CV_8S : (bits == 16 ? CV_16S : (bits == 32 ? CV_32S : -1));
+  } else if (bits >= 1 && (bits <= 16 || bits == 32)) {
+    depth = bits <= 8 ? CV_8U : (bits <= 16 ? CV_16U : CV_64F);
+  }
+  if (depth < 0 || channels < 1 || channels > CV_CN_MAX) {
+    constexpr std::array kNames{"unsigned integer", "signed integer", "floating-point"};
+    throw Error(text("it has ", channels, " channels of ", bits, "-bit ",
+                     kNames.at(static_cast<size_t>(kind)), " samples, which ador does not read"));
+  }
+  info.type = CV_MAKETYPE(depth, channels);
+  info.stored_bits = bits == 8 * static_cast<int>(CV_ELEM_SIZE1(depth)) ? 0 : bits;
+}
+
+SampleCoding SampleCoding::of(const PageInfo& info) {
+  const int bits =
+      info.stored_bits > 0 ? info.stored_bits : 8 * static_cast<int>(CV_ELEM_SIZE1(info.type));
+  if (info.depth() == CV_8S || info.depth() == CV_16S || info.depth() == CV_32S) {
+    return {Kind::Signed, bits};
+  }
+  return {info.depth() == CV_32F || bits == 64 ? Kind::Float : Kind::Unsigned, bits};
+}
+
+void SampleCoding::decode(std::span<const uint8_t> bytes, cv::Mat row) const {
+  const size_t count = checked_count(*this, row, bytes.size());
+  if (static_cast<size_t>(bits) == 8 * row.elemSize1()) {
+    std::memcpy(row.data, bytes.data(), bytes_for(count));
+  } else if (kind == CodingKind::Float) {
+    const cv::Mat halves(row.size(), CV_16FC(row.channels()));
+    std::memcpy(halves.data, bytes.data(), bytes_for(count));
+    halves.convertTo(row, CV_32F);
+  } else if (bits == 32) {
+    for (size_t i = 0; i < count; ++i) {
+      uint32_t sample = 0;
+      std::memcpy(&sample, &bytes[4 * i], 4);
+      row.ptr<double>()[i] = sample;
+    }
+  } else if (bits < 8) {
+    unpack_bits(bytes, bits, std::span(row.ptr<uint8_t>(), count));
+  } else {
+    unpack_bits(bytes, bits, std::span(row.ptr<uint16_t>(), count));
+  }
+}
+
+void SampleCoding::encode(const cv::Mat& row, std::span<uint8_t> bytes) const {
+  const size_t count = checked_count(*this, row, bytes.size());
+  if (static_cast<size_t>(bits) == 8 * row.elemSize1()) {
+    std::memcpy(bytes.data(), row.data, bytes_for(count));
+  } else if (kind == CodingKind::Float) {
+    cv::Mat halves;
+    row.convertTo(halves, CV_16F);
+    std::memcpy(bytes.data(), halves.data, bytes_for(count));
+  } else if (bits == 32) {
+    for (size_t i = 0; i < count; ++i) {
+      const auto sample = static_cast<uint32_t>(
+          std::clamp<double>(std::round(row.ptr<double>()[i]), 0, UINT32_MAX));
+      std::memcpy(&bytes[4 * i], &sample, 4);
+    }
+  } else if (bits < 8) {
+    pack_bits(std::span(row.ptr<uint8_t>(), count), bits, bytes);
+  } else {
+    pack_bits(std::span(row.ptr<uint16_t>(), count), bits, bytes);
+  }
+}
+
+}  // namespace ador::detail
