@@ -12,12 +12,13 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-Image = NDArray[np.float32]
+Image: TypeAlias = NDArray[np.float32]
 Method = Callable[[Image, float], Image]  # from a noisy image and a strength in sample values
 Pairs = list[tuple[Image, Image]]  # noisy, clean
 
