@@ -218,7 +218,7 @@ TEST(ScalarLaws, FullSizeKppConvergesToTheFirstOrderSpiral) {
   cv::Mat u = as_depth(start, CV_32F);
   const double ratio = 0.5;
   const cv::Matx33f neighbours(0, 0.25, 0, 0.25, 0, 0.25, 0, 0.25, 0);
-  for (int step = 0; step < kFine / 4 / ratio; ++step) {
+  for (int step = 0; step < kFine / (4 * ratio); ++step) {
     cv::Mat cosine;
     cv::Mat sine;
     cv::polarToCart(cv::noArray(), u, cosine, sine);

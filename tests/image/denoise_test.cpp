@@ -52,7 +52,7 @@ TEST(Denoise, FindsCorrelatedNoiseThatAWhiteModelMisses) {
 TEST(Denoise, FollowsPhotonNoiseAcrossBrightness) {
   cv::Mat1f clean(256, 320);
   for (int x = 0; x < clean.cols; ++x) {
-    clean.col(x) = 20 + 3 * x;
+    clean.col(x) = static_cast<float>(20 + 3 * x);
   }
   cv::Mat root;
   cv::sqrt(clean, root);

@@ -99,9 +99,9 @@ TEST(TensorDiffusion, IsStableConservativeAndSymmetricOverLongCycles) {
 
 TEST(Volume, MatchesAPlainReferenceWithUnequalSpacing) {
   const cv::Vec3d spacing(1.5, 1, 2.5);
-  std::vector<cv::Mat> start;
+  std::vector<cv::Mat> start(4);
   for (int z = 0; z < 4; ++z) {
-    start.push_back(random_field({11, 6}, CV_64F, z + 1));
+    start[z] = random_field({11, 6}, CV_64F, z + 1);
   }
   const std::vector<cv::Mat> expected = volume_step(volume_step(start, spacing, 0.2), spacing, 0.2);
   on_every_simd_target([&] {
@@ -119,9 +119,9 @@ TEST(Volume, MatchesAPlainReferenceWithUnequalSpacing) {
 
 TEST(Volume, TakesItsStepFromTheSpacingAndBeatsPageByPage) {
   const cv::Mat clean = scene({96, 80});
-  std::vector<cv::Mat> slices;
+  std::vector<cv::Mat> slices(9);
   for (int z = 0; z < 9; ++z) {
-    slices.push_back(with_noise(clean, 20, z + 1));
+    slices[z] = with_noise(clean, 20, z + 1);
   }
   std::vector<cv::Mat> result;
   cv::Mat alone;

@@ -1,3 +1,4 @@
+#include "ador/core/require.hpp"
 #include "ador/io/frame_file.hpp"
 #include "support/flows.hpp"
 #include "support/sandbox.hpp"
@@ -28,9 +29,9 @@ class ResumeCommand : public Sandbox {
 
 TEST_F(ResumeCommand, GivesTheSameBytesAsAStraightRun) {
   for (const std::string name : {"sod", "double-mach", "kpp", "taylor-green"}) {
-    const std::string common = " --force --cells 24 --set time.every=0.01";
-    succeed("flow " + name + common + " -o straight --set time.end=0.03");
-    succeed("flow " + name + common + " -o run --set time.end=0.02");
+    const std::string common = text("flow ", name, " --force --cells 24 --set time.every=0.01");
+    succeed(common + " -o straight --set time.end=0.03");
+    succeed(common + " -o run --set time.end=0.02");
     EXPECT_EQ(succeed("flow -o run --resume --set time.end=0.03")["frames"].size(), 2);
     expect_same_state("run/frame-0003.vtkhdf", "straight/frame-0003.vtkhdf");
     EXPECT_EQ(files("run"), files("straight"));

@@ -166,10 +166,9 @@ int cycle_reach(const TensorDiffusion& op, double cycle_time) {
 
 void diffuse_along_structure(const cv::Mat& u, cv::Mat& result, const TensorDiffusion& op,
                              double cycle_time, int cycles, const Progress& progress) {
-  const CycleStep cycle(op, cycle_time);
   run_tiles(u, result,
-            {.make_step = [&] { return cycle; },
-             .halo = cycle.halo(),
+            {.make_step = [&] { return CycleStep(op, cycle_time); },
+             .halo = CycleStep(op, cycle_time).halo(),
              .steps = cycles,
              .work_depth = work_depth_for(u.depth(), op.edge.kappa()),
              .result_depth = u.depth()},

@@ -79,6 +79,19 @@ double star_pressure(const Flank& left, const Flank& right) {
   return high;
 }
 
+struct Fan {
+  Flank left;
+  Flank right;
+  double star = star_pressure(left, right);
+  double contact = left.density > 0 ? left.velocity_at(star) : -right.escape_speed();
+
+  [[nodiscard]] Values at(double speed) const {
+    Values state = speed < contact ? left.sample(speed, star) : right.sample(-speed, star);
+    state[1] *= state[0] == 0 ? 0 : (speed < contact ? 1 : -1);
+    return state;
+  }
+};
+
 struct Jump {
   double at;
   Values left;
@@ -134,10 +147,7 @@ std::optional<ExactSolution> exact_riemann(const Problem& problem) {
     return Flank{pressure > 0 ? w[0] : 0, direction * w[1], pressure, is_water ? 2 : problem.gamma,
                  is_water};
   };
-  const Flank left = flank(jump->left, 1);
-  const Flank right = flank(jump->right, -1);
-  const double star = star_pressure(left, right);
-  const double contact = left.density > 0 ? left.velocity_at(star) : -right.escape_speed();
+  const Fan fan{flank(jump->left, 1), flank(jump->right, -1)};
   const auto solution = [=, axis = problem.grid.x, origin = jump->at](double time) {
     NamedFields fields;
     for (const Component& component : equation.components) {
@@ -147,8 +157,7 @@ std::optional<ExactSolution> exact_riemann(const Problem& problem) {
       const double offset = axis.at(i) - origin;
       const double speed =
           time > 0 ? offset / time : std::copysign(std::numeric_limits<double>::max(), offset);
-      Values state = speed < contact ? left.sample(speed, star) : right.sample(-speed, star);
-      state[1] *= state[0] == 0 ? 0 : (speed < contact ? 1 : -1);
+      const Values state = fan.at(speed);
       for (size_t c = 0; c < fields.size(); ++c) {
         fields[c].values(i) = state[c];
       }

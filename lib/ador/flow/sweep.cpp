@@ -111,8 +111,6 @@ class FluxSweeper {
   // A face is stored with the cell after it.
   template <bool kWeno>
   HWY_FLATTEN void compute_faces(cv::Rect faces) const {
-    static const std::vector<double> eighth_order =
-        flux_weights(Stencil::dsc(Sweep::kLeastHalo).weights(1));
     const EdgeFunction unused;
     const EdgeControlledFlux edge_controlled(kWeno ? unused : *sweep_.edge);
     for (int y = faces.y; y < faces.br().y; ++y) {
@@ -127,14 +125,7 @@ class FluxSweeper {
                       notes_[at + aside]});
         }
         const std::array<FieldJumps, kSize> fields = jumps_around<kWeno>(face, at);
-        State<kSize> corrections =
-            kWeno ? State<kSize>{} : face.to_fields(central_correction(central_, at));
-        if (!kWeno && std::ssize(central_) > Sweep::kLeastHalo) {
-          const State<kSize> narrow = face.to_fields(central_correction(eighth_order, at));
-          for (size_t k = 0; k < kSize; ++k) {
-            corrections[k] = without_far_ringing(fields[k], corrections[k], narrow[k]);
-          }
-        }
+        State<kSize> corrections = kWeno ? State<kSize>{} : central_fields(face, fields, at);
 #pragma GCC unroll 4
         for (size_t k = 0; k < kSize; ++k) {
           corrections[k] = kWeno ? weno_flux(fields[k])
@@ -173,6 +164,21 @@ class FluxSweeper {
       }
     }
     return fields;
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> central_fields(const typename Law::Face& face,
+                                                       const std::array<FieldJumps, kSize>& fields,
+                                                       ptrdiff_t at) const {
+    State<kSize> central = face.to_fields(central_correction(central_, at));
+    if (std::ssize(central_) > Sweep::kLeastHalo) {
+      static const std::vector<double> eighth_order =
+          flux_weights(Stencil::dsc(Sweep::kLeastHalo).weights(1));
+      const State<kSize> narrow = face.to_fields(central_correction(eighth_order, at));
+      for (size_t k = 0; k < kSize; ++k) {
+        central[k] = without_far_ringing(fields[k], central[k], narrow[k]);
+      }
+    }
+    return central;
   }
 
   // The high-order central flux, less the mean of the two cells'. Exactly 0 in a uniform flow.

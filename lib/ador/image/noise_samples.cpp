@@ -7,6 +7,7 @@
 #include <opencv2/core.hpp>
 
 #include "ador/image/pyramid.hpp"
+#include "ador/image/statistics.hpp"
 
 namespace ador::detail {
 namespace {
@@ -107,32 +108,22 @@ void sample_levels(const cv::Mat& image, NoiseSamples& samples) {
 }
 
 void survey_values(const cv::Mat& image, NoiseSamples& samples) {
-  samples.lowest = samples.quantum = std::numeric_limits<double>::infinity();
-  samples.highest = -samples.lowest;
-  std::array<int, 2> piles{};
-  int count = 0;
-  cv::Mat1d row;
-  cv::Mat1d above;
-  for (int y = 0; y < image.rows; ++y, std::swap(row, above)) {
-    image.row(y).reshape(1).convertTo(row, CV_64F);
-    for (int i = 0; i < row.cols; ++i, ++count) {
-      const double value = row(i);
-      if (!std::isfinite(value)) {
-        continue;
-      }
-      piles = {value < samples.lowest ? 1 : piles[0] + (value == samples.lowest ? 1 : 0),
-               value > samples.highest ? 1 : piles[1] + (value == samples.highest ? 1 : 0)};
-      samples.lowest = std::min(samples.lowest, value);
-      samples.highest = std::max(samples.highest, value);
-      for (const double neighbour :
-           {i >= image.channels() ? row(i - image.channels()) : value, y > 0 ? above(i) : value}) {
-        samples.quantum = value == neighbour
-                              ? samples.quantum
-                              : std::min(samples.quantum, std::abs(value - neighbour));
+  const SampleStatistics statistics = statistics_of(image);
+  samples.lowest = statistics.lowest;
+  samples.highest = statistics.highest;
+  const cv::Mat1d values = image.reshape(1);
+  const auto pile = static_cast<int>(2 + values.total() / 2000);
+  samples.piles_up = {cv::countNonZero(values == samples.lowest) > pile,
+                      cv::countNonZero(values == samples.highest) > pile};
+  samples.quantum = std::numeric_limits<double>::infinity();
+  for (const cv::Point neighbour : {cv::Point(image.channels(), 0), cv::Point(0, 1)}) {
+    for (int y = neighbour.y; y < values.rows; ++y) {
+      for (int x = neighbour.x; x < values.cols; ++x) {
+        const double jump = std::abs(values(y, x) - values(y - neighbour.y, x - neighbour.x));
+        samples.quantum = jump > 0 ? std::min(samples.quantum, jump) : samples.quantum;
       }
     }
   }
-  samples.piles_up = {piles[0] > 2 + count / 2000, piles[1] > 2 + count / 2000};
 }
 
 void add_half(const BlockSample& block, int half, double weight, Spectrum& spectrum) {

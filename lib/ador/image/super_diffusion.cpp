@@ -208,7 +208,7 @@ void super_diffuse(const cv::Mat& image, cv::Mat& result, const NoiseModel& nois
   cv::Mat removed;
   for (int level = kLevels - 1; level >= 0; --level, levels.pop_back()) {
     const LevelStep step(level, image.channels(), noise, strength, removed);
-    const TileJob job{.make_step = [&] { return step; },
+    const TileJob job{.make_step = [&] { return LevelStep(step); },
                       .halo = step.halo(),
                       .work_depth = work_depth_for(image.depth()),
                       .result_depth = level == 0 ? image.depth() : CV_32F};

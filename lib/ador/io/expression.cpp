@@ -117,6 +117,7 @@ Expression::Expression(std::string source, std::vector<std::string> variables, C
 Expression::Expression(const Expression& other)
     : Expression(other.source_, other.variables_, other.constants_) {}
 
+Expression::Expression(Expression&& other) noexcept = default;
 Expression::~Expression() = default;
 
 double Expression::operator()(std::span<const double> values) const {

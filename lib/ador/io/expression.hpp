@@ -18,6 +18,7 @@ class Expression {
   /// Throws `InvalidArgument`, with a suggestion, if `source` is not a formula in these names.
   Expression(std::string source, std::vector<std::string> variables, Constants constants = {});
   Expression(const Expression& other);
+  Expression(Expression&& other) noexcept;
   Expression& operator=(const Expression&) = delete;
   ~Expression();
 

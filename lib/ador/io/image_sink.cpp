@@ -9,6 +9,25 @@
 
 namespace ador::detail {
 
+namespace {
+
+// As doubles in which 0 is black, and alpha is not multiplied in.
+cv::Mat plain_colours(const cv::Mat& row, const PageInfo& info) {
+  cv::Mat1d pixels = row.clone().reshape(1, row.cols);
+  for (int x = 0; x < pixels.rows; ++x) {
+    const double opacity = info.alpha == PageInfo::Alpha::Premultiplied
+                               ? pixels(x, info.colour_channels) / info.white()
+                               : 1;
+    for (double& sample : std::span(pixels[x], info.colour_channels)) {
+      sample = opacity > 0 ? sample / opacity : sample;
+      sample = info.min_is_white ? info.white() - sample : sample;
+    }
+  }
+  return cv::Mat(pixels).reshape(info.channels(), 1);
+}
+
+}  // namespace
+
 template <class Work>
 void ImageSink::writing(const Work& work) {
   try {
@@ -108,16 +127,7 @@ void ImageSink::write(const cv::Mat& rows) {
   for (int y = 0; y < rows.rows; ++y) {
     cv::Mat row = rows.row(y);
     if (given.min_is_white != written_.min_is_white || given.alpha != written_.alpha) {
-      cv::Mat1d pixels = row.clone().reshape(1, row.cols);
-      for (int x = 0; x < pixels.rows; ++x) {
-        const double opacity =
-            given.alpha == written_.alpha ? 1 : pixels(x, given.colour_channels) / given.white();
-        for (double& sample : std::span(pixels[x], given.colour_channels)) {
-          sample = opacity > 0 ? sample / opacity : sample;
-          sample = given.min_is_white ? given.white() - sample : sample;
-        }
-      }
-      row = cv::Mat(pixels).reshape(given.channels(), 1);
+      row = plain_colours(row, given);
     }
     if (gain != 1 || row.type() != written_.type) {
       cv::Mat scaled;

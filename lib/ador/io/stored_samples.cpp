@@ -43,6 +43,32 @@ void pack_bits(std::span<const T> samples, unsigned bits, std::span<uint8_t> byt
   }
 }
 
+// -1 for none.
+int depth_for(CodingKind kind, int bits) {
+  struct Holder {
+    CodingKind kind;
+    int least_bits;
+    int most_bits;
+    int depth;
+  };
+  using enum CodingKind;
+  constexpr std::array<Holder, 9> kHolders{{{Unsigned, 1, 8, CV_8U},
+                                            {Unsigned, 9, 16, CV_16U},
+                                            {Unsigned, 32, 32, CV_64F},
+                                            {Signed, 8, 8, CV_8S},
+                                            {Signed, 16, 16, CV_16S},
+                                            {Signed, 32, 32, CV_32S},
+                                            {Float, 16, 16, CV_32F},
+                                            {Float, 32, 32, CV_32F},
+                                            {Float, 64, 64, CV_64F}}};
+  for (const Holder& holder : kHolders) {
+    if (holder.kind == kind && bits >= holder.least_bits && bits <= holder.most_bits) {
+      return holder.depth;
+    }
+  }
+  return -1;
+}
+
 size_t checked_count(const SampleCoding& coding, const cv::Mat& row, size_t bytes) {
   const size_t count = row.total() * row.channels();
   if (bytes < coding.bytes_for(count)) {
@@ -54,14 +80,7 @@ size_t checked_count(const SampleCoding& coding, const cv::Mat& row, size_t byte
 }  // namespace
 
 void SampleCoding::describe(PageInfo& info, int channels) const {
-  int depth = -1;
-  if (kind == Kind::Float) {
-    depth = bits == 64 ? CV_64F : (bits == 32 || bits == 16 ? CV_32F : -1);
-  } else if (kind == Kind::Signed) {
-    depth = bits == 8 ? CV_8S : (bits == 16 ? CV_16S : (bits == 32 ? CV_32S : -1));
-  } else if (bits >= 1 && (bits <= 16 || bits == 32)) {
-    depth = bits <= 8 ? CV_8U : (bits <= 16 ? CV_16U : CV_64F);
-  }
+  const int depth = depth_for(kind, bits);
   if (depth < 0 || channels < 1 || channels > CV_CN_MAX) {
     constexpr std::array kNames{"unsigned integer", "signed integer", "floating-point"};
     throw Error(text("it has ", channels, " channels of ", bits, "-bit ",

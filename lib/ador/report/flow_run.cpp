@@ -17,6 +17,7 @@ constexpr size_t kMostAnimated = 120;
 // At most `most` frame numbers, evenly spread, ending with the last.
 std::vector<int> spread_over(const std::map<int, double>& times, size_t most) {
   std::vector<int> all;
+  all.reserve(times.size());
   for (const auto& [number, time] : times) {
     all.push_back(number);
   }

@@ -69,6 +69,44 @@ PaperSection write_up_shear(PaperSection section, const History& run,
   return section;
 }
 
+PaperSection write_up_table_two(const std::vector<History>& runs) {
+  PaperSection section{
+      "Table II: decaying vortices",
+      "32² points, steps of 0.001. The text says implicit Euler, but the printed errors are "
+      "those of second-order ADI, which "
+      "is what runs here, beside RK4 with projection. Each entry is the error of u, then of v."};
+  section.table = {{"Re", "", "t = 1", "t = 2", "t = 3", "t = 4"}};
+  std::array<double, 2> worst{};
+  for (size_t r = 0; r < kTableTwo.size(); ++r) {
+    const auto& printed = kTableTwo[r].errors;
+    std::array<TextRow, 3> rows{
+        {{std::string(kTableTwo[r].reynolds), "printed"}, {"", "ADI"}, {"", "RK4"}}};
+    for (int t = 0; t < 4; ++t) {
+      rows[0].push_back(fmt::format("{:.1e}, {:.1e}", printed[0][t], printed[1][t]));
+      for (size_t stepper = 0; stepper < 2; ++stepper) {
+        const std::array ours{l2_error(runs[2 * r + stepper], t + 1, 0),
+                              l2_error(runs[2 * r + stepper], t + 1, 1)};
+        rows[1 + stepper].push_back(fmt::format("{:.1e}, {:.1e}", ours[0], ours[1]));
+        for (size_t c = 0; c < 2; ++c) {
+          worst[stepper] =
+              std::max(worst[stepper], ours[c] < kRoundOff ? 0 : ours[c] / printed[c][t]);
+        }
+      }
+    }
+    section.table.insert(section.table.end(), rows.begin(), rows.end());
+  }
+  for (size_t stepper = 0; stepper < 2; ++stepper) {
+    section.checks.push_back(
+        {fmt::format("by {}, every error is within twice the printed one, or under 1e-14",
+                     stepper == 0 ? "ADI" : "RK4"),
+         fmt::format("at most {:.2f} times", worst[stepper]), worst[stepper] <= 2});
+  }
+  const double gain = l2_error(runs[0], 1, 0) / l2_error(runs.back(), 1, 0);
+  section.checks.push_back({"halving the ADI step at Re = 20 cuts the error fourfold",
+                            fmt::format("{:.3f} times", gain), std::abs(gain - 4) < 0.2});
+  return section;
+}
+
 }  // namespace
 
 SectionPlan table_two() {
@@ -81,44 +119,7 @@ SectionPlan table_two() {
     }
   }
   experiments.push_back({"taylor-green", {"time.dt=0.0005", "time.end=1"}});
-  const auto write_up = [](const std::vector<History>& runs) {
-    PaperSection section{
-        "Table II: decaying vortices",
-        "32² points, steps of 0.001. The text says implicit Euler, but the printed errors are "
-        "those of second-order ADI, which "
-        "is what runs here, beside RK4 with projection. Each entry is the error of u, then of v."};
-    section.table = {{"Re", "", "t = 1", "t = 2", "t = 3", "t = 4"}};
-    std::array<double, 2> worst{};
-    for (size_t r = 0; r < kTableTwo.size(); ++r) {
-      const auto& printed = kTableTwo[r].errors;
-      std::array<TextRow, 3> rows{
-          {{std::string(kTableTwo[r].reynolds), "printed"}, {"", "ADI"}, {"", "RK4"}}};
-      for (int t = 0; t < 4; ++t) {
-        rows[0].push_back(fmt::format("{:.1e}, {:.1e}", printed[0][t], printed[1][t]));
-        for (size_t stepper = 0; stepper < 2; ++stepper) {
-          const std::array ours{l2_error(runs[2 * r + stepper], t + 1, 0),
-                                l2_error(runs[2 * r + stepper], t + 1, 1)};
-          rows[1 + stepper].push_back(fmt::format("{:.1e}, {:.1e}", ours[0], ours[1]));
-          for (size_t c = 0; c < 2; ++c) {
-            worst[stepper] =
-                std::max(worst[stepper], ours[c] < kRoundOff ? 0 : ours[c] / printed[c][t]);
-          }
-        }
-      }
-      section.table.insert(section.table.end(), rows.begin(), rows.end());
-    }
-    for (size_t stepper = 0; stepper < 2; ++stepper) {
-      section.checks.push_back(
-          {fmt::format("by {}, every error is within twice the printed one, or under 1e-14",
-                       stepper == 0 ? "ADI" : "RK4"),
-           fmt::format("at most {:.2f} times", worst[stepper]), worst[stepper] <= 2});
-    }
-    const double gain = l2_error(runs[0], 1, 0) / l2_error(runs.back(), 1, 0);
-    section.checks.push_back({"halving the ADI step at Re = 20 cuts the error fourfold",
-                              fmt::format("{:.3f} times", gain), std::abs(gain - 4) < 0.2});
-    return section;
-  };
-  return {"", experiments, write_up};
+  return {"", experiments, write_up_table_two};
 }
 
 SectionPlan figure_three() {
