@@ -80,8 +80,9 @@ TEST_F(FlowCommand, FullSizePaperIsReproduced) {
   const auto record = succeed("paper -o out");
   EXPECT_EQ(record["sections"].size(), 7);
   EXPECT_TRUE(record["passed"].get<bool>());
-  EXPECT_THAT(contents("out/index.html"),
-              AllOf(HasSubstr("data:image/png"), testing::Not(HasSubstr("http"))));
+  const std::string page = contents("out/index.html");
+  EXPECT_NE(page.find("data:image/png"), std::string::npos);
+  EXPECT_EQ(page.find("://"), std::string::npos) << "the page must stand alone";
 }
 
 }  // namespace ador::test

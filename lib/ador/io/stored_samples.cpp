@@ -51,7 +51,7 @@ int depth_for(CodingKind kind, int bits) {
     int most_bits;
     int depth;
   };
-  using enum CodingKind;
+  using enum SampleCoding::Kind;
   constexpr std::array<Holder, 9> kHolders{{{Unsigned, 1, 8, CV_8U},
                                             {Unsigned, 9, 16, CV_16U},
                                             {Unsigned, 32, 32, CV_64F},
