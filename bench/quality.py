@@ -59,10 +59,8 @@ def ador_method(program: Path, *flags: str) -> Method:
 
 
 def non_local_means(noisy: Image, strength: float) -> Image:
-    if noisy.ndim == 2:
-        return np.asarray(cv2.fastNlMeansDenoising(as_bytes(noisy), h=strength), np.float32)
-    result = cv2.fastNlMeansDenoisingColored(as_bytes(noisy), h=strength, hColor=strength)
-    return np.asarray(result, np.float32)
+    """On RGB directly, which scores far higher here than the variant that goes through Lab."""
+    return np.asarray(cv2.fastNlMeansDenoising(as_bytes(noisy), h=strength), np.float32)
 
 
 def bilateral(noisy: Image, strength: float) -> Image:
