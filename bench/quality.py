@@ -59,7 +59,7 @@ def ador_method(program: Path, *flags: str) -> Method:
 
 
 def non_local_means(noisy: Image, strength: float) -> Image:
-    """On RGB directly, which scores far higher here than the variant that goes through Lab."""
+    """On RGB directly, which scores higher here than the variant that goes through Lab."""
     return np.asarray(cv2.fastNlMeansDenoising(as_bytes(noisy), h=strength), np.float32)
 
 
