@@ -1,7 +1,8 @@
 find_package(benchmark REQUIRED)
-find_package(OpenCV REQUIRED COMPONENTS core imgproc ximgproc photo)
+find_package(hwy REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(ador-bench ${sources})
-target_link_libraries(ador-bench PRIVATE ador::ador opencv_imgproc opencv_ximgproc opencv_photo benchmark::benchmark_main)
-set_target_properties(ador-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_executable(ador-bench machine.cpp kernels.cpp)
+target_include_directories(ador-bench PRIVATE .)
+target_link_libraries(ador-bench PRIVATE ador::ador hwy::hwy benchmark::benchmark_main)
+target_compile_definitions(ador-bench PRIVATE ${ador_simd_targets})
+set_target_properties(ador-bench PROPERTIES UNITY_BUILD OFF RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -6,14 +6,19 @@ file(GLOB sources CONFIGURE_DEPENDS ador/core/*.cpp ador/diffusion/*.cpp ador/im
 include(embed.cmake)
 ador_embed_bytes(${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp ${CMAKE_CURRENT_SOURCE_DIR}/ador/image/fitted/grey.bin
                  ${CMAKE_CURRENT_SOURCE_DIR}/ador/image/fitted/colour.bin)
-add_library(ador ${sources} ${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp)
+add_library(ador STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp)
 add_library(ador::ador ALIAS ador)
-target_include_directories(ador PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+# The public headers are ador.hpp and those that it lists.
+file(STRINGS ador/ador.hpp headers REGEX "^#include")
+list(TRANSFORM headers REPLACE "#include \"(.*)\"" "\\1")
+target_sources(ador PUBLIC FILE_SET HEADERS FILES ador/ador.hpp ${headers})
 target_compile_features(ador PUBLIC cxx_std_20)
-target_link_libraries(ador PUBLIC opencv_core PRIVATE opencv_imgproc Eigen3::Eigen hwy::hwy)
+target_link_libraries(ador PUBLIC opencv_core PRIVATE opencv_imgproc hwy::hwy $<BUILD_INTERFACE:Eigen3::Eigen>)
 # The first two would add build time and nothing else. The others' vectors cannot go in arrays.
-target_compile_definitions(ador PRIVATE
+set(ador_simd_targets
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(ador_simd_targets ${ador_simd_targets} PARENT_SCOPE)
+target_compile_definitions(ador PRIVATE ${ador_simd_targets})
 
 # Highway compiles a SIMD file by including it once for each target, so it must stand alone.
 foreach(source IN LISTS sources)
@@ -30,23 +35,37 @@ endforeach()
 set_property(SOURCE ador/diffusion/faces.cpp APPEND PROPERTY
              COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns>)
 
-if(NOT ADOR_PROGRAM)
-  return()
+# Case files, which the Python module reads too.
+if(ADOR_PROGRAM OR ADOR_PYTHON)
+  find_package(fmt REQUIRED)
+  find_package(muparser 2.3.3 REQUIRED)
+  find_package(tomlplusplus REQUIRED)
+
+  file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/cases/*.toml ador/report/page/*)
+  ador_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp ${embedded})
+
+  file(GLOB case_sources CONFIGURE_DEPENDS ador/io/case_*.cpp ador/io/expression*.cpp ador/io/names.cpp
+       ador/io/memory.cpp)
+  add_library(ador_cases STATIC ${case_sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
+  target_link_libraries(ador_cases PUBLIC ador::ador fmt::fmt
+                        PRIVATE muparser::muparser tomlplusplus::tomlplusplus)
 endif()
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
-find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(TIFF 4.5 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(muparser REQUIRED)
-find_package(tomlplusplus REQUIRED)
+# Image files, frames and reports.
+if(ADOR_PROGRAM)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  find_package(TIFF 4.5 REQUIRED)
 
-file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/cases/*.toml ador/report/page/*)
-ador_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp ${embedded})
-
-file(GLOB sources CONFIGURE_DEPENDS ador/io/*.cpp ador/report/*.cpp)
-add_library(ador_files STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
-target_link_libraries(ador_files
-  PUBLIC ador::ador fmt::fmt opencv_imgproc
-  PRIVATE PkgConfig::vips TIFF::TIFF HDF5::HDF5 muparser::muparser tomlplusplus::tomlplusplus)
+  file(GLOB sources CONFIGURE_DEPENDS ador/io/*.cpp ador/report/*.cpp)
+  list(REMOVE_ITEM sources ${case_sources})
+  add_library(ador_files STATIC ${sources})
+  target_link_libraries(ador_files PUBLIC ador_cases opencv_imgproc
+                        PRIVATE PkgConfig::vips TIFF::TIFF HDF5::HDF5)
+  if(TARGET MPI::MPI_C)
+    target_link_libraries(ador_files PRIVATE MPI::MPI_C)
+    set_source_files_properties(ador/io/mpi_team.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                                COMPILE_DEFINITIONS "ADOR_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+  endif()
+endif()

@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "ador/io/names.hpp"
+#include "generated.hpp"
 
 namespace ador::cli {
 namespace {
@@ -79,18 +80,20 @@ void refuse_extras(const CLI::App& app, bool is_verb) {
 
 }  // namespace
 
-std::optional<size_t> parse_arguments(std::span<char*> arguments,
-                                      const std::vector<Verb::Description>& verbs,
-                                      const std::vector<Flag>& everywhere) {
-  CLI::App app("Edge-controlled diffusion for images and shock-capturing flows.", "ador");
+std::optional<size_t> parse_arguments(std::span<char*> arguments, const Interface& interface) {
+  const std::vector<Verb::Description>& verbs = interface.verbs;
+  CLI::App app(Interface::kSummary, "ador");
   app.require_subcommand(0, 1)->get_formatter()->column_width(28);
   std::vector<CLI::App*> commands;
   for (const Verb::Description& verb : verbs) {
     commands.push_back(app.add_subcommand(verb.name, verb.summary));
     add_flags(*commands.back(), verb.flags, "Options");
-    add_flags(*commands.back(), everywhere, "Everywhere");
+    add_flags(*commands.back(), interface.everywhere, "Everywhere");
   }
-  add_flags(app, everywhere, "Everywhere");
+  add_flags(app, interface.everywhere, "Everywhere");
+  std::optional<std::string> generate;
+  add_flag(app, {"--generate", "man|bash", &generate, "Print the man page, or completion for bash"},
+           &generate);
   const auto chosen = [&] {
     return static_cast<size_t>(std::find_if(commands.begin(), commands.end(),
                                             [](const CLI::App* c) { return c->parsed(); }) -
@@ -108,6 +111,10 @@ std::optional<size_t> parse_arguments(std::span<char*> arguments,
     throw InvalidArgument(detail::text(error.what(), "; see --help"));
   }
   refuse_extras(app, false);
+  if (generate) {
+    std::cout << generated(*generate, interface);
+    return std::nullopt;
+  }
   detail::require(chosen() < verbs.size(), "no command given; see ador --help for the list");
   refuse_extras(*commands[chosen()], true);
   return chosen();

@@ -4,8 +4,11 @@
 #include <opencv2/core.hpp>
 #include <set>
 
+#include "ador/core/reporting.hpp"
 #include "ador/core/tiles.hpp"
+#include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/io/expression.hpp"
+#include "ador/io/find_case.hpp"
 #include "ador/io/image_format.hpp"
 #include "ador/io/names.hpp"
 #include "ador/report/flow_comparison.hpp"
@@ -71,7 +74,8 @@ class Compare : public Verb {
   Description describe() override {
     std::vector<Flag> flags{
         {"input", "IMAGE|FOLDER|CASE", &input_,
-         "An image, a folder of images, a built-in case or a .toml file"},
+         "An image, a folder of images, a built-in case or a .toml file",
+         detail::built_in_case_names()},
         {"-o,--output", "DIR", &output_, "The folder to write to"},
         {"--edges", "A,B,C", &edges_,
          "Edge functions, by name or as formulas; by default all eight"},
@@ -125,19 +129,12 @@ class Compare : public Verb {
   // A built-in name wins over a folder, which is likely that case's own run; ./NAME is the folder.
   [[nodiscard]] bool is_a_case() const {
     const Path path = *input_;
-    const auto cases = detail::built_in_cases();
     return detail::lower_case(path.extension().string()) == ".toml" ||
-           (!path.has_extension() && !path.has_parent_path() && !std::filesystem::exists(path)) ||
-           std::any_of(cases.begin(), cases.end(),
-                       [&](const detail::CaseSource& source) { return source.name == *input_; });
+           detail::is_case_name(*input_);
   }
 
   [[nodiscard]] std::vector<std::string> edges() const {
-    std::vector<std::string> names;
-    for (const Edge shape : edge_stopping_functions()) {
-      names.push_back(EdgeFunction(shape, 1).name());
-    }
-    names = edges_ ? split_list(*edges_) : names;
+    std::vector<std::string> names = edges_ ? split_list(*edges_) : detail::edge_stopping_names();
     detail::require(names.size() <= kMostEdges, "--edges has ", names.size(),
                     " functions; give at most ", kMostEdges);
     detail::require(std::set(names.begin(), names.end()).size() == names.size(),

@@ -35,7 +35,7 @@ void Console::catch_interrupts() {
 }
 
 void Console::say(std::string_view line) {
-  if (!quiet && !json) {
+  if (!quiet && !json && team_.leads()) {
     clear_bar();
     fmt::print("{}\n", line);
     std::fflush(stdout);
@@ -51,7 +51,7 @@ void Console::complain(std::string_view problem) {
 }
 
 Progress Console::progress() {
-  const bool visible = !quiet && isatty(STDERR_FILENO) == 1;
+  const bool visible = !quiet && team_.leads() && isatty(STDERR_FILENO) == 1;
   return [this, visible, start = Clock::now(), next_draw = 0.3,
           first = std::optional<double>()](double done) mutable {
     first = first.value_or(done);  // a resumed job starts part of the way

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "ador/core/progress.hpp"
+#include "ador/core/team.hpp"
 #include "ador/io/files.hpp"
 
 namespace ador::cli {
@@ -12,6 +13,9 @@ namespace ador::cli {
 /// What every verb shares: the terminal, and the flags that apply everywhere.
 class Console {
  public:
+  /// Of a team, only the leader says anything or draws a bar.
+  explicit Console(detail::Team& team) : team_(team) {}
+
   bool json = false;
   bool quiet = false;
   bool force = false;
@@ -29,6 +33,8 @@ class Console {
     return force ? detail::Existing::Replace : detail::Existing::Keep;
   }
 
+  [[nodiscard]] detail::Team& team() const { return team_; }
+
   /// Turns the first Ctrl-C or termination request into a cancellation; a second one ends the
   /// program.
   static void catch_interrupts();
@@ -39,6 +45,7 @@ class Console {
 
   void draw_bar(double done, double seconds_left);
 
+  detail::Team& team_;
   bool bar_is_drawn_ = false;
 };
 

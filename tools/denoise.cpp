@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
 #include "ador/io/banded_filter.hpp"
 #include "batch.hpp"

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "ador/core/require.hpp"
+#include "ador/io/find_case.hpp"
 #include "ador/io/frame_folder.hpp"
 #include "ador/report/flow_run.hpp"
 #include "verb.hpp"
@@ -46,6 +47,7 @@ void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Conso
   record.update({{"case", flow.name},
                  {"case_file", flow.text},
                  {"cells", cells},
+                 {"ranks", console.team().size()},
                  {"time", summary.outputs.back().time},
                  {"steps", summary.steps},
                  {"seconds", summary.seconds},
@@ -82,8 +84,10 @@ class Flow : public Verb {
             "Run a fluid case, built in or from a file.",
             {"ador flow burgers-shock -o run",
              "ador flow --show burgers-shock > mine.toml && ador flow mine.toml -o mine",
-             "ador flow -o run --resume --set time.end=4"},
-            {{"case", "CASE|FILE", &case_, "A built-in case, or a .toml file"},
+             "ador flow -o run --resume --set time.end=4",
+             "mpirun -n 4 ador flow riemann-2d --cells 1000 -o large"},
+            {{"case", "CASE|FILE", &case_, "A built-in case, or a .toml file",
+              detail::built_in_case_names()},
              {"-o,--output", "DIR", &output_,
               "The folder for frames and pictures; by default named after the case"},
              {"--cells", "N|NxM", &cells_, "The size of the grid; N alone keeps its proportions"},
@@ -91,8 +95,11 @@ class Flow : public Verb {
               "Change a key, as in time.end=2; with no value, remove it"},
              {"--resume", "", &resume_, "Go on from the last frame in DIR"},
              {"--list", "", &list_, "List the built-in cases"},
-             {"--show", "CASE", &show_, "Print a case's file, ready to edit"}}};
+             {"--show", "CASE", &show_, "Print a case's file, ready to edit",
+              detail::built_in_case_names()}}};
   }
+
+  [[nodiscard]] bool runs_distributed() const override { return true; }
 
   void run(Console& console, Json& record) override {
     const detail::CaseEdits edits{settings_, cells_.value_or("")};
@@ -108,22 +115,40 @@ class Flow : public Verb {
       const std::string file =
           settings_.empty() && !cells_ ? source.text : read_case(source, edits).text;
       record["case_file"] = file;
-      fmt::print("{}", console.json ? "" : file);
+      fmt::print("{}", console.json || !console.team().leads() ? "" : file);
     } else {
       detail::require(case_ || (resume_ && output_),
                       "no case given; write ador flow CASE -o DIR, and see ador flow --list");
       const detail::Path folder = output_ ? detail::Path(*output_) : detail::Path(*case_).stem();
-      const detail::CaseSource source =
-          case_
-              ? detail::find_case(*case_)
-              : detail::CaseSource{folder.string(), detail::FrameFolder(folder).resume().case_text};
-      const detail::Case flow = read_case(source, edits);
-      tell_run(flow, run_flow(flow, {folder, console.existing(), resume_}, console.progress()),
-               console, record);
+      run_case(folder, edits, console, record);
     }
   }
 
  private:
+  void run_case(const detail::Path& folder, const detail::CaseEdits& edits, Console& console,
+                Json& record) {
+    detail::Team& team = console.team();
+    detail::Case flow;
+    team.together([&] {
+      flow = read_case(case_ ? detail::find_case(*case_)
+                             : detail::CaseSource{folder.string(),
+                                                  detail::FrameFolder(folder).resume().case_text()},
+                       edits);
+    });
+    // Machines that do not share a disk can hold different copies of a file.
+    std::string leaders_case = flow.text;
+    team.broadcast(leaders_case, detail::Team::kLeader);
+    team.together([&] {
+      detail::require(leaders_case == flow.text, "rank ", team.rank(),
+                      " has another case than rank 0; give all ranks the same file and flags");
+    });
+    const detail::RunSummary summary =
+        run_flow(flow, {folder, console.existing(), resume_, &team}, console.progress());
+    if (team.leads()) {
+      tell_run(flow, summary, console, record);
+    }
+  }
+
   std::optional<std::string> case_;
   std::optional<std::string> output_;
   std::optional<std::string> cells_;

@@ -5,6 +5,7 @@
 
 #include "ador/core/require.hpp"
 #include "ador/image/quality.hpp"
+#include "ador/image/statistics.hpp"
 #include "ador/io/banded_filter.hpp"
 
 namespace ador::cli {
@@ -36,7 +37,11 @@ void PeronaMalikFlags::declare(std::vector<Flag>& flags) {
       {{"--kappa", "K", &kappa, "The edge threshold, in sample values or as a share like 8%"},
        {"--iterations", "N", &iterations, "How many steps to take"},
        {"--step", "T", &step, "The size of a step: at most 1/4, or 1/6 with 8 neighbours"},
-       {"--neighbours", "4|8", &neighbours, "How many neighbours a pixel has; by default 4"},
+       {"--neighbours",
+        "4|8",
+        &neighbours,
+        "How many neighbours a pixel has; by default 4",
+        {"4", "8"}},
        {"--regularise", "PIXELS", &regularise, "Measure edges on a copy blurred by this much"},
        {"--sigma", "S", &sigma,
         "The noise level, in sample values or as a share; by default estimated"}});

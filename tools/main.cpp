@@ -2,8 +2,10 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 #include <opencv2/core.hpp>
+#include <thread>
 
 #include "ador/core/require.hpp"
+#include "ador/io/mpi_team.hpp"
 #include "arguments.hpp"
 
 namespace ador::cli {
@@ -13,43 +15,70 @@ constexpr int kFailed = 1;
 constexpr int kBadUsage = 2;
 constexpr int kInterrupted = 130;
 
+void refuse_ranks_that_cannot_share(const Verb& verb, const std::string& name,
+                                    const detail::Team& team) {
+  detail::require(team.size() == 1 || verb.runs_distributed(), "ador ", name,
+                  " cannot run distributed; run it without mpirun, where it uses all cores");
+  detail::require(
+      team.size() == 1 || detail::has_mpi(),
+      "this ador was built without MPI; install MPI and build again, or run it without mpirun");
+}
+
+void set_threads(std::optional<int> threads, const detail::Team& team) {
+  detail::require_between("--threads", threads.value_or(1), 1, 4096);
+  if (!threads && team.size() > 1) {
+    threads = std::max(
+        1, static_cast<int>(std::thread::hardware_concurrency()) / team.size_on_this_machine());
+  }
+  if (threads) {
+    cv::setNumThreads(std::min(*threads, cv::getNumberOfCPUs()));
+  }
+}
+
 // Returns false if there was nothing to do but print help.
 bool run_verb(std::span<char*> arguments, Console& console, Json& record) {
   const std::array verbs{denoise_verb(), compare_verb(), flow_verb(), paper_verb()};
-  std::vector<Verb::Description> descriptions;
-  descriptions.reserve(verbs.size());
-  for (const auto& verb : verbs) {
-    descriptions.push_back(verb->describe());
-  }
   std::optional<int> threads;
-  const std::optional<size_t> chosen = parse_arguments(
-      arguments, descriptions,
-      {{"--threads", "N", &threads, "How many threads to use at most; by default, all cores"},
-       {"--json", "", &console.json, "Print the settings and results as one JSON object"},
-       {"--quiet", "", &console.quiet, "Print only errors"},
-       {"--force", "", &console.force, "Replace files that exist"}});
+  Interface interface {
+    .everywhere = {
+      {"--threads", "N", &threads, "How many threads to use at most; by default, all cores"},
+      {"--json", "", &console.json, "Print the settings and results as one JSON object"},
+      {"--quiet", "", &console.quiet, "Print only errors"},
+      {"--force", "", &console.force, "Replace files that exist"}
+    }
+  };
+  for (const auto& verb : verbs) {
+    interface.verbs.push_back(verb->describe());
+  }
+  const std::optional<size_t> chosen = parse_arguments(arguments, interface);
   if (!chosen) {
     return false;
   }
-  if (threads) {
-    detail::require_between("--threads", *threads, 1, 4096);
-    cv::setNumThreads(std::min(*threads, cv::getNumberOfCPUs()));
-  }
-  Console::catch_interrupts();
-  record["command"] = descriptions[*chosen].name;
+  Verb& verb = *verbs.at(*chosen);
+  record["command"] = interface.verbs[*chosen].name;
+  refuse_ranks_that_cannot_share(verb, interface.verbs[*chosen].name, console.team());
+  set_threads(threads, console.team());
   record["threads"] = cv::getNumThreads();
-  verbs.at(*chosen)->run(console, record);
+  Console::catch_interrupts();
+  verb.run(console, record);
   return true;
 }
 
 int run_program(std::span<char*> arguments) {
-  Console console;
+  const std::unique_ptr<detail::Team> team = detail::launched_team();
+  Console console(*team);
   Json record = {{"version", ADOR_VERSION}};
   int status = EXIT_SUCCESS;
   const auto fail = [&](int code, const std::string& problem) {
     status = code;
     record["error"] = problem;
-    console.complain(problem);
+    const bool alone = !team->stops_together();
+    if (team->leads() || alone) {
+      console.complain(alone ? detail::text("rank ", team->rank(), " failed: ", problem) : problem);
+    }
+    if (alone) {
+      team->abort(code);
+    }
   };
   try {
     if (!run_verb(arguments, console, record)) {
@@ -68,8 +97,8 @@ int run_program(std::span<char*> arguments) {
     fail(kFailed, error.what());
   }
   console.clear_bar();
-  if (console.json) {
-    std::cout << record.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
+  if (console.json && team->leads()) {
+    std::cout << record.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
   }
   return status;
 }

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/io/expression.hpp"
 #include "ador/io/names.hpp"
 
@@ -32,13 +33,22 @@ std::string super_diffusion_account(const DenoiseSummary& found, bool was_told, 
 
 }  // namespace
 
+detail::Choices<MethodFlags::Method> MethodFlags::methods() {
+  return {{"auto", Method::SuperDiffusion},
+          {"super-diffusion", Method::SuperDiffusion},
+          {"perona-malik", Method::PeronaMalik},
+          {"edge-enhancing", Method::EdgeEnhancing},
+          {"coherence-enhancing", Method::CoherenceEnhancing}};
+}
+
 void MethodFlags::declare(std::vector<Flag>& flags) {
-  flags.insert(flags.end(),
-               {{"--strength", "X", &strength_, "Above 1 smooths more, below 1 less"},
-                {"--method", "NAME", &method_,
-                 "auto, super-diffusion, perona-malik, edge-enhancing or coherence-enhancing"},
-                {"--edge", "NAME|FORMULA", &edge_,
-                 "The edge function, or a formula in s and kappa; by default lorentz"}});
+  const std::vector<std::string> names = detail::names_in(methods());
+  flags.insert(flags.end(), {{"--strength", "X", &strength_, "Above 1 smooths more, below 1 less"},
+                             {"--method", "NAME", &method_,
+                              fmt::format("One of {}", fmt::join(names, ", ")), names},
+                             {"--edge", "NAME|FORMULA", &edge_,
+                              "The edge function, or a formula in s and kappa; by default lorentz",
+                              detail::edge_stopping_names()}});
   settings_.declare(flags);
   flags.insert(flags.end(),
                {{"--integrate", "PIXELS", &integrate_,
@@ -57,12 +67,7 @@ std::string MethodFlags::name() const {
 }
 
 MethodFlags::Method MethodFlags::method() const {
-  return detail::choose<Method>("method", name(),
-                                {{"auto", Method::SuperDiffusion},
-                                 {"super-diffusion", Method::SuperDiffusion},
-                                 {"perona-malik", Method::PeronaMalik},
-                                 {"edge-enhancing", Method::EdgeEnhancing},
-                                 {"coherence-enhancing", Method::CoherenceEnhancing}});
+  return detail::choose("method", name(), methods());
 }
 
 void MethodFlags::check() const {

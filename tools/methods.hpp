@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ador/image/filter_plan.hpp"
+#include "ador/io/names.hpp"
 #include "image_flags.hpp"
 
 namespace ador::cli {
@@ -28,6 +29,7 @@ class MethodFlags {
   enum class Method { SuperDiffusion, PeronaMalik, EdgeEnhancing, CoherenceEnhancing };
 
   [[nodiscard]] std::string name() const;
+  static detail::Choices<Method> methods();
   [[nodiscard]] Method method() const;
   [[nodiscard]] cv::Vec3d spacing() const;
 

@@ -1,13 +1,15 @@
 # shellcheck shell=bash
-# Sourced by quickstart and check: what they need, by its Debian 12 names, and how to get it.
+# Sourced by the scripts beside it: what they need, by its Debian 12 names, and how to get it.
 
 # shellcheck disable=SC2034
 {
   program_packages=(g++ cmake ninja-build pkg-config libopencv-dev libeigen3-dev libhwy-dev
     libvips-dev libtiff-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
-    nlohmann-json3-dev fonts-dejavu-core)
+    nlohmann-json3-dev fonts-dejavu-core libopenmpi-dev openmpi-bin)
   test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev chromium)
-  lint_packages=(clang-format clang-tidy shellcheck python3-venv)
+  python_packages=(python3-venv python3-dev)
+  packaging_packages=(git clang dpkg-dev file groff-base)
+  lint_packages=(clang-format clang-tidy shellcheck)
 }
 
 fail_for_want_of() {
@@ -45,10 +47,16 @@ install_packages() {
 
 # Without apt, this is where a missing library shows.
 configure() {
-  cmake --preset "$1" --log-level=WARNING >/dev/null ||
+  cmake --preset "$@" --log-level=WARNING >/dev/null ||
     fail_for_want_of "CMake could not set up the build. It needs these, by their Debian 12 names:" \
       "${wanted[@]}"
 }
+
+pip_install() {
+  [[ -x build/python/bin/pip ]] || python3 -m venv build/python
+  build/python/bin/pip install --quiet "$@"
+}
+export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 # More compilers than cores would only run a small machine out of memory.
 jobs=$(getconf _NPROCESSORS_ONLN)

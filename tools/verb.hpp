@@ -22,6 +22,7 @@ struct Flag {
   std::string value;  ///< what help calls its value
   Target target;
   std::string help;
+  std::vector<std::string> choices;  ///< words that a shell offers for the value, beside file names
 };
 
 class Verb {
@@ -40,8 +41,19 @@ class Verb {
 
   virtual Description describe() = 0;
 
+  [[nodiscard]] virtual bool runs_distributed() const { return false; }
+
   /// Does the job, and fills `record` for `--json`.
   virtual void run(Console& console, Json& record) = 0;
+};
+
+/// The whole command line.
+struct Interface {
+  static constexpr const char* kSummary =
+      "Edge-controlled diffusion for images and shock-capturing flows.";
+
+  std::vector<Verb::Description> verbs;
+  std::vector<Flag> everywhere;
 };
 
 std::unique_ptr<Verb> denoise_verb();

@@ -5,7 +5,7 @@ namespace ador::test {
 
 TEST(ExactBurgers, FollowsTheCharacteristicsBeforeTheShock) {
   const Problem problem = built_in("burgers-shock");
-  const cv::Mat1d u = exact_solution(problem)->at(0.25)[0].values;
+  const cv::Mat1d u = exact_fields(problem, 0.25)[0].values;
   for (int i = 0; i < u.cols; ++i) {
     EXPECT_NEAR(u(i), std::sin(CV_PI * (problem.grid.x.at(i) - 0.25 * u(i))), 1e-12);
   }
@@ -15,7 +15,7 @@ TEST(ExactBurgers, MatchesAClosedFormWithViscosity) {
   // u = -2 nu phi_x / phi, where phi = 2 + exp(-nu pi^2 t) cos(pi x) solves the heat equation.
   const Problem problem =
       built_in("burgers-viscous", {"reynolds=10", "initial.u=0.2*pi*sin(pi*x)/(2+cos(pi*x))"});
-  const cv::Mat1d u = exact_solution(problem)->at(1.5)[0].values;
+  const cv::Mat1d u = exact_fields(problem, 1.5)[0].values;
   const double decay = std::exp(-0.15 * CV_PI * CV_PI);
   for (int i = 0; i < u.cols; ++i) {
     const double angle = CV_PI * problem.grid.x.at(i);

@@ -40,7 +40,7 @@ double relative_error(const History& run) {
   constexpr int kSamples = 64;
   Problem fine = run.problem;
   fine.grid.x.count *= kSamples;
-  const NamedFields exact = exact_solution(fine)->at(run.reached);
+  const NamedFields exact = exact_fields(fine, run.reached);
   const cv::Mat1d energy = exact[2].values / (fine.gamma - 1) +
                            exact[0].values.mul(exact[1].values.mul(exact[1].values)) / 2;
   double error = 0;

@@ -11,7 +11,7 @@ double variation(const cv::Mat1d& line) {
 
 cv::Mat1d exact_field(const std::string& name, std::string_view field, const std::string& cells) {
   const Problem problem = built_in(name, {}, cells);
-  return *find_field(exact_solution(problem)->at(problem.time.end), field);
+  return *find_field(exact_fields(problem, problem.time.end), field);
 }
 
 // Mean density errors of WENO5-Z, from an independent implementation.

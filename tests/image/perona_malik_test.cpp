@@ -108,4 +108,15 @@ TEST(Quality, SsimMatchesOneWindowComputedByHand) {
   EXPECT_NEAR(ssim(a, b, 1), brightness * structure, 1e-12);
 }
 
+TEST(PeronaMalik, WritesThroughATemporaryViewAndLeavesTheRest) {
+  cv::Mat image = random_field({30, 20}, CV_16UC3);
+  const cv::Rect part(3, 4, 15, 11);
+  cv::Mat expected = image.clone();
+  cv::Mat filtered;
+  perona_malik(image(part).clone(), filtered);
+  filtered.copyTo(expected(part));
+  perona_malik(image(part), image(part));
+  EXPECT_TRUE(same_bytes(image, expected));
+}
+
 }  // namespace ador::test

@@ -1,4 +1,5 @@
 #include "support/flows.hpp"
+#include "support/sandbox.hpp"
 
 namespace ador::test {
 namespace {
@@ -45,7 +46,9 @@ TEST(CaseFile, MistakesGetAFileALineAndASuggestion) {
               HasSubstr("did you mean 'burgers-shock'"));
 }
 
-TEST(CaseFile, ReadsTheSameHoweverItWasSaved) {
+using SavedCase = Sandbox;
+
+TEST_F(SavedCase, ReadsTheSameHoweverItWasSaved) {
   const std::string clean = find_case("burgers-shock").text;
   std::string crlf;
   std::string little = "\xff\xfe";
@@ -58,7 +61,8 @@ TEST(CaseFile, ReadsTheSameHoweverItWasSaved) {
   for (const std::string& saved :
        {crlf, little, big, little.substr(2), "\xef\xbb\xbf" + crlf, "# caf\xe9\n" + clean,
         edited_case("burgers-shock", "[0, 1]\npoints = [101]", "[0.0, 1.0]\npoints = [101.0]")}) {
-    const Case read = read_case({"my.toml", saved});
+    put("my.toml", saved);
+    const Case read = read_case(find_case("my.toml"));
     EXPECT_EQ(first_difference(read.text, clean), "");
     EXPECT_EQ(read.problem.grid.x.count, 101);
     EXPECT_THAT(read.problem.time.outputs, testing::ElementsAre(0.3, 0.5, 0.8, 2));
@@ -73,15 +77,17 @@ TEST(CaseFile, EditsApplyAndSurviveInItsText) {
     EXPECT_EQ(problem.grid.size(), cv::Size(20, 30));
     EXPECT_THAT(problem.time.outputs, testing::ElementsAre(0.1, 0.2, 0.3, 0.35));
     EXPECT_FALSE(problem.time.dt);
-    EXPECT_EQ(evaluate(problem.initial.at("u"), {0.2, 0}, 0), 1);
+    EXPECT_EQ(problem.initial.at("u")({0.2, 0, 0}), 1);
   }
 }
 
 TEST(CaseFile, FullSizeEveryBuiltInCaseRunsToItsEndOnASmallGrid) {
   for (const CaseSource& source : built_in_cases()) {
     const Problem whole = built_in(source.name);
-    const History run =
-        run_case(source.name, {"time.cfl=0.45"}, whole.grid.dimensions == 2 ? "24" : "100");
+    const History run = run_case(
+        source.name,
+        whole.time.dt ? std::vector<std::string>{"time.cfl=0.45"} : std::vector<std::string>(),
+        whole.grid.dimensions == 2 ? "24" : "100");
     EXPECT_EQ(run.frames.back().time, whole.time.end) << source.name;
     EXPECT_NE(summary_of(source), "");
   }

@@ -7,7 +7,7 @@ namespace ador::test {
 
 TEST(Expression, FollowsTheRulesOfMathematics) {
   const auto at_three = [](const std::string& source) {
-    return Expression(source, {"x"})(std::array{3.0});
+    return parse_formula(source, {"x"})({3.0});
   };
   EXPECT_EQ(at_three("-x^2"), -9);
   EXPECT_EQ(at_three("2^x^2"), 512);
@@ -15,6 +15,23 @@ TEST(Expression, FollowsTheRulesOfMathematics) {
   EXPECT_EQ(at_three("pi"), CV_PI);
   EXPECT_EQ(at_three("log(x)"), std::log(3));
   EXPECT_EQ(at_three("x < 1 ? 1 : x <= 3 && x != 2 ? mod(-1, x) : 5"), 2);
+}
+
+TEST(Expression, RunsOnManyPointsAsOnOne) {
+  const Formula formula = parse_formula(
+      "(x < t || x >= 1.5 ? (x == 0 ? 7 : max(t, x, 0.4) / x) : sqrt(x - t)) + hypot(t, x)^3 - "
+      "sum(x, 1)",
+      {"x", "t"});
+  const double t = 0.7;
+  const std::vector<double> x = GridAxis{0, 2, 201, true}.positions({0, 201});
+  std::vector<double> results(x.size());
+  formula({x, {&t, 1}}, results);
+  for (size_t i = 0; i < x.size(); ++i) {
+    const double outer = x[i] == 0 ? 7 : std::max(t, x[i]) / x[i];
+    const double branch = x[i] < t || x[i] >= 1.5 ? outer : std::sqrt(x[i] - t);
+    EXPECT_EQ(results[i], branch + std::pow(std::hypot(t, x[i]), 3) - (x[i] + 1));
+    EXPECT_EQ(results[i], formula({x[i], t}));
+  }
 }
 
 TEST(Expression, RefusesWhatWouldBeMisread) {
@@ -26,7 +43,7 @@ TEST(Expression, RefusesWhatWouldBeMisread) {
                                                         {"2*z", "use one of: x, pi"},
                                                         {"(x", "parenthesis"},
                                                         {"", "cannot read"}}) {
-    EXPECT_THAT(refusal([formula = source] { Expression(formula, {"x"}); }), HasSubstr(words));
+    EXPECT_THAT(refusal([formula = source] { parse_formula(formula, {"x"}); }), HasSubstr(words));
   }
   EXPECT_THAT(refusal([] { parse_edge("lorenz"); }), HasSubstr("did you mean 'lorentz'"));
 }

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "ador/flow/history.hpp"
-#include "ador/io/case_file.hpp"
+#include "ador/io/find_case.hpp"
+#include "ador/io/frame_file.hpp"
 #include "support/fields.hpp"
 
 namespace ador::test {
@@ -16,6 +17,15 @@ inline History run_case(const std::string& name, const std::vector<std::string>&
   History history = record_history(built_in(name, settings, cells));
   EXPECT_EQ(history.blow_up, "") << name;
   return history;
+}
+
+inline Frame read_frame(const Path& path) {
+  const FrameReader file(path);
+  return file.read(file.cells());
+}
+
+inline NamedFields exact_fields(const Problem& problem, double time) {
+  return exact_solution(problem)->at(time, problem.grid.cells());
 }
 
 inline cv::Mat1d last_field(const History& history, std::string_view name) {

@@ -1,5 +1,6 @@
 #include <hdf5.h>
 
+#include "ador/core/require.hpp"
 #include "ador/io/frame_file.hpp"
 #include "support/flows.hpp"
 #include "support/sandbox.hpp"
@@ -23,6 +24,20 @@ TEST_F(FlowCommand, WritesFramesCsvAndPlots) {
     std::getline(csv, line);
     EXPECT_EQ(std::stod(line.substr(line.find(',') + 1)), u);
   }
+}
+
+TEST_F(FlowCommand, AGridOfManyPiecesIsWrittenAndMeasuredWhole) {
+  for (const auto& [name, cells] : {std::pair{"sod", "70001"}, {"vortex", "1030x70"}}) {
+    const auto record = succeed(text("flow ", name, " --set time.end=1e-5 --cells ", cells));
+    const History run = run_case(name, {"time.end=1e-5"}, cells);
+    const Frame stored = read_frame(Path(name) / "frame-0001.vtkhdf");
+    EXPECT_TRUE(same_bytes(*find_field(stored.fields, "rho"), last_field(run, "rho")));
+    const ErrorNorms& expected = run.errors.back()[0];
+    EXPECT_NEAR(record["errors"]["rho"]["l1"].get<double>() / expected.mean, 1, 1e-10);
+    EXPECT_NEAR(record["errors"]["rho"]["l2"].get<double>() / expected.root_mean_square, 1, 1e-10);
+  }
+  const std::string csv = contents("sod/frame-0001.csv");
+  EXPECT_EQ(std::count(csv.begin(), csv.end(), '\n'), 70002);
 }
 
 TEST_F(FlowCommand, AShownCaseRunsAsAFile) {
@@ -71,7 +86,7 @@ TEST_F(FlowCommand, ABlowUpKeepsTheLastGoodFrame) {
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, AllOf(HasSubstr("blew up at t = "), HasSubstr("at x = "),
                                  HasSubstr("try"), HasSubstr("frame-0004.vtkhdf")));
-  const Frame last = read_frame("run/frame-0004.vtkhdf").frame;
+  const Frame last = read_frame("run/frame-0004.vtkhdf");
   EXPECT_GT(last.time, 0.8);
   EXPECT_TRUE(cv::checkRange(last.fields[0].values));
 }

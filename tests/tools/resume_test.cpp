@@ -8,8 +8,8 @@ namespace ador::test {
 class ResumeCommand : public Sandbox {
  protected:
   static void expect_same_state(const Path& a, const Path& b) {
-    const Frame first = read_frame(a).frame;
-    const Frame second = read_frame(b).frame;
+    const Frame first = read_frame(a);
+    const Frame second = read_frame(b);
     EXPECT_EQ(first.time, second.time);
     EXPECT_EQ(first.steps, second.steps);
     for (size_t c = 0; c < first.conserved.size(); ++c) {
@@ -54,7 +54,7 @@ TEST_F(ResumeCommand, CtrlCWritesAFrameThatLeadsToTheSameEnd) {
   EXPECT_EQ(outcome.status, 130);
   EXPECT_THAT(outcome.err, HasSubstr("--resume"));
   const std::string end =
-      " --set time.end=" + std::to_string(read_frame_time("run/frame-0001.vtkhdf") + 0.001);
+      " --set time.end=" + std::to_string(read_frame("run/frame-0001.vtkhdf").time + 0.001);
   succeed("flow -o run --resume" + end);
   succeed("flow blast-waves -o straight" + end);
   expect_same_state("run/frame-0002.vtkhdf", "straight/frame-0001.vtkhdf");
@@ -65,7 +65,7 @@ TEST_F(ResumeCommand, AKilledRunLeavesOnlyWholeFrames) {
   double last = -1;
   for (const std::string& name : files("run")) {
     if (name.ends_with(".vtkhdf")) {
-      const double time = read_frame("run/" + name).frame.time;
+      const double time = read_frame("run/" + name).time;
       EXPECT_GT(time, last);
       last = time;
     }
@@ -79,15 +79,15 @@ TEST_F(ResumeCommand, AFieldCanStartFromAnImageOrAFrame) {
   succeed(
       "flow kpp -o first --cells 3x2 --set time.end=0.1 --set 'initial.u={image = \"start.png\", "
       "range = [1, 2]}'");
-  const cv::Mat1d start = read_frame("first/frame-0000.vtkhdf").frame.fields[0].values;
+  const cv::Mat1d start = read_frame("first/frame-0000.vtkhdf").fields[0].values;
   EXPECT_LT(distance(start, (cv::Mat1d(2, 3) << 1, 1.2, 1, 2, 1, 1)), 1e-15)
       << "the picture's top is at high y";
 
   succeed(
       "flow kpp -o second --cells 3x2 --set time.end=0.1 --set "
       "initial.u.frame=first/frame-0001.vtkhdf --set initial.u.field=u");
-  EXPECT_TRUE(same_bytes(read_frame("second/frame-0000.vtkhdf").frame.fields[0].values,
-                         read_frame("first/frame-0001.vtkhdf").frame.fields[0].values));
+  EXPECT_TRUE(same_bytes(read_frame("second/frame-0000.vtkhdf").fields[0].values,
+                         read_frame("first/frame-0001.vtkhdf").fields[0].values));
 
   std::filesystem::remove("start.png");
   succeed("flow -o first --resume --set time.end=0.2");

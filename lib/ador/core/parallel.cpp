@@ -28,7 +28,7 @@ void parallel_for(int jobs, const std::function<void(int job, int worker)>& work
   if (workers == 1) {
     run_workers({0, 1});
   } else {
-    cv::parallel_for_({0, workers}, run_workers, workers);
+    cv::parallel_for_({0, workers}, std::cref(run_workers), workers);
   }
   if (failure) {
     std::rethrow_exception(failure);

@@ -11,4 +11,10 @@ int worker_count(int jobs);
 /// its number can index scratch memory. The first exception ends the run and is rethrown.
 void parallel_for(int jobs, const std::function<void(int job, int worker)>& work);
 
+/// Passes a lambda by reference, since copying a large one would allocate.
+template <class Work>
+void parallel_for(int jobs, const Work& work) {
+  parallel_for(jobs, std::function<void(int, int)>(std::cref(work)));
+}
+
 }  // namespace ador::detail

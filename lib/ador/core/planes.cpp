@@ -41,21 +41,20 @@ GhostRule ghost_rule(const Border& border, int end, int outward, int depth, int 
   return {ghost, end};
 }
 
-// Ordered outward from both ends at once, so a deep ghost can copy a shallower one at the far end.
-std::vector<GhostRule> ghost_rules(cv::Range field, cv::Range region, const Border& low,
-                                   const Border& high) {
+// Goes outward from both ends at once, so a deep ghost can copy a shallower one at the far end.
+template <class Apply>
+void for_each_ghost(cv::Range field, cv::Range region, const Border& low, const Border& high,
+                    const Apply& apply) {
   const int below = field.start - region.start;
   const int above = region.end - field.end;
-  std::vector<GhostRule> rules;
   for (int depth = 1; depth <= std::max(below, above); ++depth) {
     if (depth <= below) {
-      rules.push_back(ghost_rule(low, field.start, -1, depth, field.size()));
+      apply(ghost_rule(low, field.start, -1, depth, field.size()));
     }
     if (depth <= above) {
-      rules.push_back(ghost_rule(high, field.end - 1, 1, depth, field.size()));
+      apply(ghost_rule(high, field.end - 1, 1, depth, field.size()));
     }
   }
-  return rules;
 }
 
 template <class T>
@@ -68,21 +67,24 @@ T ghost_value(const GhostRule& rule, T source) {
 
 template <class T>
 void fill_ghosts_of(cv::Mat& plane, cv::Rect field, cv::Rect region, const Borders& borders) {
+  constexpr int kRowsInCache = 32;
   const cv::Rect inside = field & region;
-  const auto columns =
-      ghost_rules({field.x, field.br().x}, {region.x, region.br().x}, borders.left, borders.right);
-  for (int y = inside.y; y < inside.br().y; ++y) {
-    T* row = plane.ptr<T>(y);
-    for (const GhostRule& rule : columns) {
-      row[rule.ghost] = ghost_value(rule, row[rule.source]);
-    }
+  for (int first = inside.y; first < inside.br().y; first += kRowsInCache) {
+    for_each_ghost({field.x, field.br().x}, {region.x, region.br().x}, borders.left, borders.right,
+                   [&](const GhostRule& rule) {
+                     for (int y = first; y < std::min(first + kRowsInCache, inside.br().y); ++y) {
+                       T* row = plane.ptr<T>(y);
+                       row[rule.ghost] = ghost_value(rule, row[rule.source]);
+                     }
+                   });
   }
-  for (const GhostRule& rule : ghost_rules({field.y, field.br().y}, {region.y, region.br().y},
-                                           borders.first_row, borders.last_row)) {
-    const T* source = plane.ptr<T>(rule.source) + region.x;
-    std::transform(source, source + region.width, plane.ptr<T>(rule.ghost) + region.x,
-                   [rule](T value) { return ghost_value(rule, value); });
-  }
+  for_each_ghost({field.y, field.br().y}, {region.y, region.br().y}, borders.first_row,
+                 borders.last_row, [&](const GhostRule& rule) {
+                   const T* source = plane.ptr<T>(rule.source) + region.x;
+                   std::transform(source, source + region.width,
+                                  plane.ptr<T>(rule.ghost) + region.x,
+                                  [rule](T value) { return ghost_value(rule, value); });
+                 });
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "ador/core/parallel.hpp"
+#include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
 #include "ador/core/samples.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "ador/core/output.hpp"
 #include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/kernel.hpp"
@@ -20,7 +21,7 @@ detail::TileJob job_for(const cv::Mat& u, const Diffusion& op) {
 
 }  // namespace
 
-void diffusion_rate(const cv::Mat& u, cv::Mat& rate, const Diffusion& op) {
+void diffusion_rate(const cv::Mat& u, cv::OutputArray rate, const Diffusion& op) {
   detail::TileJob job = job_for(u, op);
   job.result_depth = detail::work_depth_for(u.depth());
   job.make_step = [&op, one_row = u.rows == 1] {
@@ -34,7 +35,7 @@ void diffusion_rate(const cv::Mat& u, cv::Mat& rate, const Diffusion& op) {
       tile.planes.swap(rates);
     };
   };
-  detail::run_tiles(u, rate, job);
+  detail::run_tiles_into(u, rate, job);
 }
 
 double stable_step(const Diffusion& op) {
@@ -46,7 +47,7 @@ double stable_step(const Diffusion& op) {
   return 2 / (op.edge.largest() * detail::fastest_decay(op, false));
 }
 
-void diffuse(const cv::Mat& u, cv::Mat& result, const Diffusion& op, double step, int steps,
+void diffuse(const cv::Mat& u, cv::OutputArray result, const Diffusion& op, double step, int steps,
              const Progress& progress) {
   detail::require_stable(step, stable_step(op));
   detail::require_not_negative("the number of steps", steps);
@@ -58,7 +59,7 @@ void diffuse(const cv::Mat& u, cv::Mat& result, const Diffusion& op, double step
         [kernel = detail::DiffusionKernel(op, one_row), step](
             detail::Tile& tile, int /*step*/) mutable { kernel.add_rate(tile, step, tile.planes); };
   };
-  detail::run_tiles(u, result, job, progress);
+  detail::run_tiles_into(u, result, job, progress);
 }
 
 }  // namespace ador

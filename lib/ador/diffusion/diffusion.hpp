@@ -49,7 +49,7 @@ struct Diffusion {
 
 /// Evaluates the operator: `du/dt`, for a solver of your own. The result is double for double or
 /// 32-bit integer input, and otherwise float. `rate` may be `u`.
-void diffusion_rate(const cv::Mat& u, cv::Mat& rate, const Diffusion& op);
+void diffusion_rate(const cv::Mat& u, cv::OutputArray rate, const Diffusion& op);
 
 /// The largest explicit step that is stable on any field: 1/4 with the defaults, 1/6 with 8
 /// neighbours. It is 0 where no such step exists: for an unbounded edge function, a term that
@@ -59,7 +59,7 @@ double stable_step(const Diffusion& op);
 /// Takes `steps` steps of `u += step * du/dt`, in floating point, and rounds once to the type of
 /// `u`. `result` may be `u`. A step above `stable_step(op)` is refused; where that is 0, stability
 /// depends on the field and is up to you.
-void diffuse(const cv::Mat& u, cv::Mat& result, const Diffusion& op, double step, int steps,
+void diffuse(const cv::Mat& u, cv::OutputArray result, const Diffusion& op, double step, int steps,
              const Progress& progress = {});
 
 }  // namespace ador

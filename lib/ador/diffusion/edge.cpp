@@ -78,6 +78,14 @@ namespace detail {
 
 std::span<const EdgeEntry> edge_catalogue() { return kCatalogue; }
 
+std::vector<std::string> edge_stopping_names() {
+  std::vector<std::string> names;
+  for (const Edge shape : edge_stopping_functions()) {
+    names.emplace_back(entry_of(shape).name);
+  }
+  return names;
+}
+
 double kappa_for(const EdgeShape& shape, double s, double share) {
   // A formula need not be a function of s/kappa alone, so it is probed at the scale that matters.
   const EdgeFunction edge(shape, s);

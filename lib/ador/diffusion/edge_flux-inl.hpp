@@ -18,9 +18,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
+inline constexpr hn::ScalableTag<double> kTag;
+inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(kTag));
 using Doubles = hn::Vec<hn::ScalableTag<double>>;
+using Flags = hn::Mask<hn::ScalableTag<double>>;
 
-HWY_INLINE Doubles all(double value) { return hn::Set(hn::ScalableTag<double>(), value); }
+HWY_INLINE Doubles all(double value) { return hn::Set(kTag, value); }
 
 /// One field around a face. Index 3 is the jump across the face itself.
 struct FieldJumps {
@@ -53,6 +56,43 @@ HWY_INLINE Doubles sum_of_squares(const std::array<Doubles, 3>& values) {
   return hn::MulAdd(values[1], values[1], values[0] * values[0] + values[2] * values[2]);
 }
 
+/// The square of a jump that is too small to be an edge, in a field of this size.
+HWY_INLINE Doubles negligible_in(Doubles size) {
+  return hn::MulAdd(all(1e-12) * size, size, all(1e-280));
+}
+
+/// With this weight, eighth-order central plus super diffusion is seventh-order upwind.
+HWY_INLINE Doubles super_diffusion(Doubles speed, Doubles seventh_difference) {
+  return speed * all(1.0 / 280) * seventh_difference;
+}
+
+/// A quick estimate of the edge strength, from the eight values around a face.
+struct Smoothness {
+  Doubles roughness;
+  Doubles slopes;  ///< two jumps squared, on the smoother side
+  Doubles seventh_difference;
+
+  HWY_INLINE explicit Smoothness(const std::array<Doubles, 8>& values) {
+    const auto jump = [&](size_t j) HWY_ATTR { return values[j + 1] - values[j]; };
+    std::array<Doubles, 3> fifth;
+#pragma GCC unroll 4
+    for (size_t j = 0; j < 3; ++j) {
+      fifth[j] = hn::MulAdd(
+          all(10), jump(j + 2),
+          hn::NegMulAdd(all(5), values[j + 4] - values[j + 1], values[j + 5] - values[j]));
+    }
+    roughness = sum_of_squares(fifth);
+    slopes = hn::Min(hn::MulAdd(jump(1), jump(1), jump(2) * jump(2)),
+                     hn::MulAdd(jump(5), jump(5), jump(4) * jump(4)));
+    seventh_difference = hn::NegMulAdd(all(2), fifth[1], fifth[0] + fifth[2]);
+  }
+
+  /// `limit` is the square of a strength.
+  [[nodiscard]] HWY_INLINE Flags is_within(Doubles limit, Doubles size) const {
+    return roughness <= limit * hn::MulAdd(all(0.5), slopes, negligible_in(size));
+  }
+};
+
 /// A wide central flux feels a shock that is too far away for the edge function to see. So it may
 /// differ from the eighth-order one only by as much as a resolved wave of this roughness could
 /// explain.
@@ -64,7 +104,7 @@ HWY_INLINE Doubles without_far_ringing(const FieldJumps& field, Doubles wide,
 }
 
 HWY_NOINLINE inline Doubles any_edge_of(const EdgeFunction& edge, Doubles r2) {
-  return edge_of(hn::ScalableTag<double>(), edge, r2);
+  return edge_of(kTag, edge, r2);
 }
 
 /// What to add to the mean of the two cells' fluxes:
@@ -85,22 +125,19 @@ class EdgeControlledFlux {
     const auto& a = field.value;
     const auto second = differences(differences(a));
     const auto fourth = differences(differences(second));
-    const Doubles roughness = sum_of_squares(fourth);
-    Doubles smoothest = all(std::numeric_limits<double>::max());
-#pragma GCC unroll 8
-    for (size_t j = 1; j < 6; ++j) {
+    const auto slope_at = [&](size_t j) HWY_ATTR {
       const Doubles bend = all(0.5) * (a[j + 1] - a[j - 1]);
-      smoothest = hn::Min(
-          smoothest, hn::MulAdd(a[j], a[j], hn::MulAdd(bend, bend, second[j - 1] * second[j - 1])));
-    }
-    const Doubles negligible = hn::MulAdd(all(1e-12) * field.scale, field.scale, all(1e-280));
-    const Doubles r2 = roughness / (all(kappa_squared_) * (smoothest + negligible));
-    const Doubles g = is_butterworth_ ? edge_of(hn::ScalableTag<double>(), Edge::Butterworth, r2)
-                                      : any_edge_of(edge_, r2);
+      return hn::MulAdd(a[j], a[j], hn::MulAdd(bend, bend, second[j - 1] * second[j - 1]));
+    };
+    const Doubles smoothest = hn::Min(
+        hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))), slope_at(3));
+    const Doubles r2 =
+        sum_of_squares(fourth) / (all(kappa_squared_) * (smoothest + negligible_in(field.scale)));
+    const Doubles g =
+        is_butterworth_ ? edge_of(kTag, Edge::Butterworth, r2) : any_edge_of(edge_, r2);
 
-    // With this weight, eighth-order central plus super diffusion is seventh-order upwind.
     const Doubles smooth =
-        hn::MulAdd(field.speed * all(1.0 / 280), differences(differences(fourth))[0], central);
+        central + super_diffusion(field.speed, differences(differences(fourth))[0]);
     const Doubles sharp = limited_diffusion(field, sharpness);
     return hn::MulAdd(g, smooth - sharp, sharp);
   }

@@ -12,10 +12,6 @@ namespace {
 
 using Measure = Diffusion::Measure;
 
-cv::Size along(Axis axis, int reach) {
-  return axis == Axis::X ? cv::Size(reach, 0) : cv::Size(0, reach);
-}
-
 int count_of(const Planes& planes) { return static_cast<int>(planes.size()); }
 
 // A blur widens a hole. Near one, the edge is measured on the samples themselves.

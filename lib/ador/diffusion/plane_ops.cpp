@@ -23,7 +23,7 @@ HWY_INLINE void put(D d, V value, Write write, hn::TFromD<D>* at) {
 // that are `gap` apart see the same vectors, one place on, so those stay in registers: a wide
 // stencil then costs two loads a tap, rather than two a tap and vector.
 template <bool kOdd, int kCount, class T>
-HWY_INLINE void correlate_block(const std::vector<T>& weights, const T* at, ptrdiff_t stride,
+HWY_INLINE void correlate_block(std::span<const T> weights, const T* at, ptrdiff_t stride,
                                 ptrdiff_t gap, T* out, ptrdiff_t out_gap, Write write) {
   const hn::ScalableTag<T> d;
   using V = hn::Vec<decltype(d)>;
@@ -67,7 +67,9 @@ void correlate_as(const cv::Mat& in, const Taps& taps, Axis axis, cv::Rect cells
                   Write write) {
   constexpr int kBlock = 4;
   const auto lanes = static_cast<ptrdiff_t>(hn::Lanes(hn::ScalableTag<T>()));
-  const std::vector<T> weights(taps.weights.begin(), taps.weights.end());
+  thread_local std::vector<T> converted;  // kept, so that a time step allocates nothing
+  converted.assign(taps.weights.begin(), taps.weights.end());
+  const std::span<const T> weights = converted;
   const cv::Point end = cells.br();
   if (axis == Axis::X) {
     for (int y = cells.y; y < end.y; ++y) {

@@ -11,6 +11,10 @@ namespace ador::detail {
 
 enum class Write { Replace, Add };
 
+inline cv::Size along(Axis axis, int reach) {
+  return axis == Axis::X ? cv::Size(reach, 0) : cv::Size(0, reach);
+}
+
 /// `out = sum of weight[k] in[i + k]` along `axis`. `out` may not be `in`.
 void correlate(const cv::Mat& in, const Taps& taps, Axis axis, cv::Rect cells, cv::Mat& out,
                Write write = Write::Replace);

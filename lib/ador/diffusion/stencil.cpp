@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "ador/core/output.hpp"
 #include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/plane_ops.hpp"
@@ -102,7 +103,7 @@ const std::vector<double>& Stencil::weights(int order) const {
   return weights_.at(order / 2);
 }
 
-void derivative(const cv::Mat& field, cv::Mat& result, const DerivativeOptions& options) {
+void derivative(const cv::Mat& field, cv::OutputArray result, const DerivativeOptions& options) {
   detail::require_positive("spacing", options.spacing);
   const int reach = options.stencil.reach(options.order);
   const detail::Taps taps =
@@ -120,7 +121,7 @@ void derivative(const cv::Mat& field, cv::Mat& result, const DerivativeOptions& 
       tile.planes.swap(slopes);
     };
   };
-  detail::run_tiles(field, result, job);
+  detail::run_tiles_into(field, result, job);
 }
 
 }  // namespace ador

@@ -41,6 +41,7 @@ struct DerivativeOptions {
 
 /// The derivative of each channel. The result is double for double or 32-bit integer input, and
 /// otherwise float. `result` may be `field`.
-void derivative(const cv::Mat& field, cv::Mat& result, const DerivativeOptions& options = {});
+void derivative(const cv::Mat& field, cv::OutputArray result,
+                const DerivativeOptions& options = {});
 
 }  // namespace ador

@@ -4,6 +4,7 @@
 #include <opencv2/core/utils/fp_control_utils.hpp>
 
 #include "ador/core/parallel.hpp"
+#include "ador/core/reporting.hpp"
 #include "ador/core/samples.hpp"
 #include "ador/diffusion/faces.hpp"
 #include "ador/diffusion/kernel.hpp"

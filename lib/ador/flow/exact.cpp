@@ -9,21 +9,18 @@
 namespace ador::detail {
 namespace {
 
-cv::Mat1d sampled(const Formula& formula, const Grid& grid, double time) {
-  cv::Mat1d values(grid.size());
-  for (int j = 0; j < values.rows; ++j) {
-    for (int i = 0; i < values.cols; ++i) {
-      values(j, i) = evaluate(formula, grid.at({i, j}), time);
-    }
-  }
-  return values;
-}
-
 // Someone who edits the initial state of a case seldom thinks of its exact solution.
 bool starts_right(const Problem& problem) {
   for (const auto& [name, formula] : problem.exact) {
-    const cv::Mat initial = sampled(problem.initial.at(name), problem.grid, 0);
-    if (!(cv::norm(sampled(formula, problem.grid, 0), initial) <= 1e-9 * cv::norm(initial))) {
+    double difference = 0;
+    double size = 0;
+    for (const cv::Rect cells : pieces_of(problem.grid.cells())) {
+      const cv::Mat initial = sampled(problem.initial.at(name), problem.grid, cells, 0);
+      difference =
+          std::hypot(difference, cv::norm(sampled(formula, problem.grid, cells, 0), initial));
+      size = std::hypot(size, cv::norm(initial));
+    }
+    if (!(difference <= 1e-9 * size)) {
       return false;
     }
   }
@@ -31,10 +28,10 @@ bool starts_right(const Problem& problem) {
 }
 
 ExactSolution from_formulas(const Problem& problem) {
-  return {"the case's formulas", [problem](double time) {
+  return {"the case's formulas", [problem](double time, cv::Rect cells) {
             NamedFields fields;
             for (const auto& [name, formula] : problem.exact) {
-              fields.push_back({name, sampled(formula, problem.grid, time)});
+              fields.push_back({name, sampled(formula, problem.grid, cells, time)});
             }
             return fields;
           }};
@@ -66,6 +63,16 @@ std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields
     }
   }
   return errors;
+}
+
+void add_errors(const std::vector<ErrorNorms>& piece, double share,
+                std::vector<ErrorNorms>& whole) {
+  whole.resize(piece.size());
+  for (size_t i = 0; i < piece.size(); ++i) {
+    whole[i] = {piece[i].field, whole[i].mean + share * piece[i].mean,
+                std::hypot(whole[i].root_mean_square, std::sqrt(share) * piece[i].root_mean_square),
+                std::max(whole[i].largest, piece[i].largest)};
+  }
 }
 
 }  // namespace ador::detail

@@ -4,14 +4,14 @@
 #include <optional>
 #include <string>
 
-#include "ador/flow/simulation.hpp"
+#include "ador/flow/frame.hpp"
 
 namespace ador::detail {
 
 struct ExactSolution {
   std::string name;
-  /// Primitive fields on the problem's grid; none at a time for which the answer is not known.
-  std::function<NamedFields(double time)> at;
+  /// Primitive fields on these cells of the grid; none at a time for which the answer is not known.
+  std::function<NamedFields(double time, cv::Rect cells)> at;
 };
 
 /// The case's own formulas if they agree with its initial state, or else a solution that is
@@ -26,5 +26,8 @@ struct ErrorNorms {
 };
 
 std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact);
+
+/// Adds the errors of a piece that is this `share` of the grid to those of the others.
+void add_errors(const std::vector<ErrorNorms>& piece, double share, std::vector<ErrorNorms>& whole);
 
 }  // namespace ador::detail

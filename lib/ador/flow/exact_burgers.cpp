@@ -34,15 +34,15 @@ class BurgersSolution {
     }
   }
 
-  NamedFields operator()(double time) const {
+  NamedFields operator()(double time, cv::Rect cells) const {
     const double reach = fastest_ * time + 13 * std::sqrt(viscosity_ * time) + 2 * width_;
     const bool resolved = viscosity_ == 0 || std::sqrt(viscosity_ * time) > 2 * width_;
     if (time > 0 && (!resolved || 2 * reach / width_ * axis_.count > kMostKnotVisits)) {
       return {};
     }
-    cv::Mat1d u(1, axis_.count);
-    for (int i = 0; i < axis_.count; ++i) {
-      const double x = axis_.at(i);
+    cv::Mat1d u(cells.size());
+    for (int i = 0; i < cells.width; ++i) {
+      const double x = axis_.at(cells.x + i);
       const bool on_wall = ends_ == Segment::Kind::Wall && (x == axis_.low || x == axis_.high);
       u(i) = on_wall ? 0 : (time == 0 ? inside(x) : value_at(x, time, reach));
     }
@@ -50,7 +50,7 @@ class BurgersSolution {
   }
 
  private:
-  [[nodiscard]] double inside(double x) const { return evaluate(initial_, {x, 0}, 0); }
+  [[nodiscard]] double inside(double x) const { return initial_({x, 0, 0}); }
   [[nodiscard]] double position(int64_t knot) const {
     return axis_.low + static_cast<double>(knot) * width_;
   }

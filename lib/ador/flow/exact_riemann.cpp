@@ -102,7 +102,7 @@ std::optional<Jump> only_jump(const Problem& problem, const Equation& equation) 
   const auto state_at = [&](double x) {
     Values state{};
     for (int c = 0; c < equation.size(); ++c) {
-      state[c] = evaluate(problem.initial.at(equation.components[c].name), {x, 0}, 0);
+      state[c] = problem.initial.at(equation.components[c].name)({x, 0, 0});
     }
     return state;
   };
@@ -148,13 +148,13 @@ std::optional<ExactSolution> exact_riemann(const Problem& problem) {
                  is_water};
   };
   const Fan fan{flank(jump->left, 1), flank(jump->right, -1)};
-  const auto solution = [=, axis = problem.grid.x, origin = jump->at](double time) {
+  const auto solution = [=, axis = problem.grid.x, origin = jump->at](double time, cv::Rect cells) {
     NamedFields fields;
     for (const Component& component : equation.components) {
-      fields.push_back({component.name, cv::Mat1d(1, axis.count)});
+      fields.push_back({component.name, cv::Mat1d(cells.size())});
     }
-    for (int i = 0; i < axis.count; ++i) {
-      const double offset = axis.at(i) - origin;
+    for (int i = 0; i < cells.width; ++i) {
+      const double offset = axis.at(cells.x + i) - origin;
       const double speed =
           time > 0 ? offset / time : std::copysign(std::numeric_limits<double>::max(), offset);
       const Values state = fan.at(speed);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <opencv2/core/types.hpp>
+#include <string>
+#include <vector>
 
 #include "ador/diffusion/stencil.hpp"
 
@@ -24,6 +26,8 @@ struct GridAxis {
     return from_low <= from_high ? low + (high - low) * from_low / intervals()
                                  : high - (high - low) * from_high / intervals();
   }
+
+  [[nodiscard]] std::vector<double> positions(cv::Range samples) const;
 };
 
 /// Fields are Mats whose row `j` lies at `y.at(j)`, so row 0 is the bottom.
@@ -33,6 +37,7 @@ struct Grid {
   int dimensions = 1;
 
   [[nodiscard]] cv::Size size() const { return {x.count, y.count}; }
+  [[nodiscard]] cv::Rect cells() const { return {{}, size()}; }
   [[nodiscard]] cv::Size2d spacing() const { return {x.spacing(), y.spacing()}; }
   [[nodiscard]] const GridAxis& along(Axis axis) const { return axis == Axis::X ? x : y; }
   [[nodiscard]] cv::Point2d at(cv::Point cell) const {
@@ -41,6 +46,12 @@ struct Grid {
   [[nodiscard]] std::vector<Axis> axes() const {
     return dimensions == 2 ? std::vector{Axis::X, Axis::Y} : std::vector{Axis::X};
   }
+
+  /// "x = 0.5" or "x = 0.5, y = 2"
+  [[nodiscard]] std::string place_of(cv::Point cell) const;
 };
+
+/// Cuts `cells` into pieces that are small enough to copy freely, in the order of their rows.
+std::vector<cv::Rect> pieces_of(cv::Rect cells);
 
 }  // namespace ador::detail

@@ -1,20 +1,32 @@
 #include "ador/flow/history.hpp"
 
-#include <opencv2/core.hpp>
+#include <iomanip>
+
+#include "ador/core/require.hpp"
 
 namespace ador::detail {
 
-History record_history(const Problem& problem, const Progress& progress) {
+History record_history(const Problem& problem, const Progress& progress, Keep keep, double memory) {
+  const Grid& grid = problem.grid;
+  const size_t frames = keep == Keep::EveryFrame ? problem.time.outputs.size() + 1 : 1;
+  const double kept = 2 * 8.0 * equation_of(problem).size() * grid.x.count * grid.y.count *
+                      static_cast<double>(frames);
+  require(kept < memory, "keeping ", frames, " frames of this grid needs ", std::fixed,
+          std::setprecision(1), kept / 1e9, " GB of memory, and there is ", memory / 1e9,
+          " GB; use fewer cells or outputs");
   History history{problem};
-  Simulation simulation(problem);
+  Simulation simulation(problem, {memory - kept});
   const std::optional<ExactSolution> exact = exact_solution(problem);
   const auto record = [&] {
+    if (keep == Keep::LastFrame && simulation.time() < problem.time.end) {
+      return;
+    }
     Frame& frame = history.frames.emplace_back(simulation.frame());
     for (NamedField& field : frame.conserved) {
       field.values = field.values.clone();
     }
     history.errors.push_back(
-        errors_of(frame.fields, exact ? exact->at(frame.time) : NamedFields()));
+        errors_of(frame.fields, exact ? exact->at(frame.time, grid.cells()) : NamedFields()));
   };
   record();
   try {
@@ -28,12 +40,6 @@ History record_history(const Problem& problem, const Progress& progress) {
   history.reached = simulation.time();
   history.seconds = simulation.seconds();
   return history;
-}
-
-double kinetic_energy(const Frame& frame) {
-  const cv::Mat1d& u = *find_field(frame.fields, "u");
-  const cv::Mat1d& v = *find_field(frame.fields, "v");
-  return (u.dot(u) + v.dot(v)) / (2 * static_cast<double>(u.total()));
 }
 
 }  // namespace ador::detail

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ador/flow/exact.hpp"
+#include "ador/flow/simulation.hpp"
 
 namespace ador::detail {
 
@@ -17,9 +18,11 @@ struct History {
   double seconds = 0;
 };
 
-History record_history(const Problem& problem, const Progress& progress = {});
+enum class Keep { EveryFrame, LastFrame };
 
-/// The mean of `(u^2 + v^2) / 2` in a 2-D frame.
-double kinetic_energy(const Frame& frame);
+/// Refuses a run whose frames do not fit in `memory` bytes.
+History record_history(const Problem& problem, const Progress& progress = {},
+                       Keep keep = Keep::EveryFrame,
+                       double memory = std::numeric_limits<double>::infinity());
 
 }  // namespace ador::detail

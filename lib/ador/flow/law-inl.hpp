@@ -12,11 +12,14 @@
 // A law is a small value type of pointwise physics, written for a sweep along x. It has
 //
 //     kSize, kNotes               how many components, and how many values it notes for each cell
-//     notes(q), flux(q, notes)    at a cell
-//     fastest(notes)              its fastest wave; not finite if the state is not physical
+//     notes(q), flux(q, notes)    at a cell; a scalar law may have fluxes(values, results) instead
+//     sizes(sum of 2 cells' notes)  of the components; jumps under a millionth of that are not
+//     edges fastest(notes)              its fastest wave; not finite if the state is not physical
+//     typical_speed(notes)        which turns those sizes into the fluxes'
 //     Face(law, notes of 4 cells) with speed[], scale, sharpness[], to_fields() and from_fields()
 //     Face::brace(notes)          in 2-D, optional: see shock_alongside
 //     kMargins, Face::margin()    concave functions of a state that must stay positive, in order
+//     is_ample(state, notes)      optional: a quick test that a state is far from those bounds
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
@@ -26,7 +29,7 @@ using State = std::array<Doubles, kSize>;
 
 template <size_t kSize>
 HWY_INLINE State<kSize> operator+(const State<kSize>& a, State<kSize> b) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     b[c] = a[c] + b[c];
   }
@@ -49,6 +52,24 @@ HWY_INLINE State<kSize> operator*(Doubles factor, State<kSize> b) {
     b[c] = factor * b[c];
   }
   return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> mul_add(Doubles factor, const State<kSize>& a, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = hn::MulAdd(factor, a[c], b[c]);
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> select(Flags flags, const State<kSize>& yes, State<kSize> no) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    no[c] = hn::IfThenElse(flags, yes[c], no[c]);
+  }
+  return no;
 }
 
 /// A wave that steepens by itself needs less help from the limiter than a contact, which does not.

@@ -57,14 +57,17 @@ class Advection : public Term {
     }
   }
 
-  Pace pace(const Tile& q, double /*time*/) override {
+  Extremes survey(const Tile& q, double /*time*/) override {
     const cv::Rect cells = grown(q.cells, {1, slopes_.dimensions() - 1});
-    Pace pace;
+    Extremes speeds{};
     for (int axis = 0; axis < slopes_.dimensions(); ++axis) {
-      pace.waves[axis] = largest_in(velocity_along(axis, q), cells) /
-                         grid_.along(static_cast<Axis>(axis)).spacing();
+      speeds[axis] = largest_in(velocity_along(axis, q), cells);
     }
-    return pace;
+    return speeds;
+  }
+
+  void add_pace(const Extremes& speeds, Pace& pace) override {
+    pace.waves = {speeds[0] / grid_.x.spacing(), speeds[1] / grid_.y.spacing()};
   }
 
  private:
@@ -86,16 +89,22 @@ class DiffusionTerm : public Term {
   [[nodiscard]] bool is_viscous() const override { return viscous_; }
 
   void add_rate(const Tile& q, const Instant& /*now*/, double factor, Planes& out) override {
+    component_.cells = q.cells;
+    component_.field = q.field;
     for (size_t c = 0; c < out.size(); ++c) {
-      Planes target{out[c]};
-      kernel_.add_rate({{q.planes[c]}, q.cells, q.field}, factor, target);
+      component_.planes[0] = q.planes[c];
+      target_[0] = out[c];
+      kernel_.add_rate(component_, factor, target_);
     }
   }
 
-  Pace pace(const Tile& q, double /*time*/) override {
+  Extremes survey(const Tile& q, double /*time*/) override {
+    return {viscous_ ? 0 : steepest_slope(q)};
+  }
+
+  void add_pace(const Extremes& slope, Pace& pace) override {
     // A flux g(s) s steepens faster than g; looking at a steeper slope than any covers that.
-    const double g = viscous_ ? 1 : std::max(op_.edge(0), op_.edge(3 * steepest_slope(q)));
-    return {.other = g * decay_ / kDecayPerStep};
+    pace.other += std::max(op_.edge(0), op_.edge(3 * slope[0])) * decay_ / kDecayPerStep;
   }
 
  private:
@@ -116,6 +125,9 @@ class DiffusionTerm : public Term {
   double decay_;
   int dimensions_;
   bool viscous_;
+  // Components do not share their edges, so the kernel sees one at a time.
+  Tile component_{Planes(1)};
+  Planes target_ = Planes(1);
 };
 
 class PressureTerm : public Term {
@@ -136,14 +148,15 @@ class PressureTerm : public Term {
     }
   }
 
-  Pace pace(const Tile& q, double /*time*/) override {
-    const double viscosity = compute_tensor(q, q.cells);
+  Extremes survey(const Tile& q, double /*time*/) override { return {compute_tensor(q, q.cells)}; }
+
+  void add_pace(const Extremes& viscosity, Pace& pace) override {
     double gain = 0;
     for (int axis = 0; axis < slopes_.dimensions(); ++axis) {
       gain += slopes_.gain(axis) * slopes_.gain(axis);
     }
     // A pressure that is quadratic in the gradient responds twice as fast as its ratio to it.
-    return {.other = 2 * viscosity * gain / kDecayPerStep};
+    pace.other += 2 * viscosity[0] * gain / kDecayPerStep;
   }
 
  private:

@@ -27,8 +27,8 @@ struct CellPair {
 
   [[nodiscard]] HWY_INLINE std::array<State<kSize>, 2> after(const State<kSize>& flux,
                                                              double step_ratio) const {
-    return {left - all(2 * step_ratio) * (flux - left_flux),
-            right + all(2 * step_ratio) * (flux - right_flux)};
+    return {mul_add(all(-2 * step_ratio), flux - left_flux, left),
+            mul_add(all(2 * step_ratio), flux - right_flux, right)};
   }
 };
 
@@ -56,13 +56,13 @@ HWY_INLINE State<kSize> kept_positive(const Face& face, const CellPair<kSize>& c
       for (size_t side = 0; side < 2; ++side) {
         const Doubles safe_margin = face.margin(which, safe_states[side]);
         const Doubles margin = face.margin(which, states[side]);
-        if (HWY_UNLIKELY(!hn::AllTrue(hn::ScalableTag<double>(),
-                                      margin >= all(kMarginKept) * hn::Max(safe_margin, all(0))))) {
+        if (HWY_UNLIKELY(
+                !hn::AllTrue(kTag, margin >= all(kMarginKept) * hn::Max(safe_margin, all(0))))) {
           share = hn::Min(share, allowed_share(safe_margin, margin));
         }
       }
     }
-    if (HWY_UNLIKELY(!hn::AllTrue(hn::ScalableTag<double>(), share == all(1)))) {
+    if (HWY_UNLIKELY(!hn::AllTrue(kTag, share == all(1)))) {
       for (size_t c = 0; c < kSize; ++c) {
         const Doubles blend =
             safe[c] + hn::IfThenElseZero(share > all(0), share * (flux[c] - safe[c]));

@@ -1,28 +1,19 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <limits>
 #include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "ador/diffusion/diffusion.hpp"
-#include "ador/flow/grid.hpp"
+#include "ador/flow/formula.hpp"
 #include "ador/flow/pressure_tensor.hpp"
 
 namespace ador::detail {
 
-/// A function of x, y and t; for a source, then of the primitive fields. A copy may be called from
-/// another thread.
-using Formula = std::function<double(std::span<const double>)>;
 using Formulas = std::map<std::string, Formula>;
-
-inline double evaluate(const Formula& formula, cv::Point2d at, double time) {
-  return formula(std::array{at.x, at.y, time});
-}
 
 enum class Equations { Euler, ShallowWater, Burgers, Scalar, Incompressible };
 
@@ -43,16 +34,16 @@ enum SideIndex : int { kLeft, kRight, kBottom, kTop };
 struct Schedule {
   double end = 1;
   std::vector<double> outputs;  ///< rising, above 0, and ending with `end`
-  double cfl = 0.45;
+  std::optional<double> cfl;
   std::optional<double> dt;
 };
 
 struct Scheme {
   enum class Method { Automatic, Weno, Paper };
-  enum class Stepper { SspRungeKutta3, RungeKutta4, Adi };
+  enum class Stepper { SspRungeKutta3, SspRungeKutta4, RungeKutta4, Adi };
 
   Method method = Method::Automatic;
-  Stepper stepper = Stepper::SspRungeKutta3;
+  std::optional<Stepper> stepper;
   Stencil stencil = Stencil::dsc(4);  ///< with its moments corrected, eighth-order differences
   EdgeFunction edge{Edge::Butterworth, 10};  ///< of the automatic method
 

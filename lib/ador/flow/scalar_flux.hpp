@@ -15,7 +15,7 @@ class ScalarFlux {
 
   void survey(double lowest, double highest);
 
-  double operator()(double u) const { return formula_(std::span(&u, 1)); }
+  void operator()(Column values, std::span<double> fluxes) const { formula_({values}, fluxes); }
 
   /// The largest `|f'|` between two values, as far as the survey reaches.
   [[nodiscard]] double fastest_between(double low, double high) const {
@@ -24,14 +24,14 @@ class ScalarFlux {
   }
 
   /// Infinite if the flux is not finite somewhere in the survey.
-  [[nodiscard]] double fastest() const { return *std::max_element(speeds_.begin(), speeds_.end()); }
+  [[nodiscard]] double fastest() const { return fastest_; }
   [[nodiscard]] bool is_inflected() const { return inflected_; }
 
  private:
   static constexpr int kBins = 256;
 
   [[nodiscard]] size_t bin_of(double u) const {
-    const double place = (u - lowest_) / width_;
+    const double place = (u - lowest_) * (1 / width_);
     return place > 0 ? static_cast<size_t>(std::min<double>(place, kBins - 1)) : 0;
   }
 
@@ -40,6 +40,7 @@ class ScalarFlux {
   double highest_ = 0;
   double width_ = 1;
   std::array<double, kBins> speeds_{};
+  double fastest_ = 0;
   bool inflected_ = false;
 };
 

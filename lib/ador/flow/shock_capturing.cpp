@@ -1,132 +1,206 @@
 #include "ador/flow/shock_capturing.hpp"
 
+#include <numeric>
 #include <opencv2/core.hpp>
 
+#include "ador/diffusion/plane_ops.hpp"
 #include "ador/flow/sweep.hpp"
 
 namespace ador::detail {
 namespace {
 
-Law law_of(const Problem& problem) {
-  const bool planar = problem.grid.dimensions == 2;
+// An edge function this close to 1 is taken to be 1.
+constexpr double kCalmShortfall = 1e-4;
+
+LawKernels kernels_of(const Problem& problem) {
   switch (problem.equations) {
     case Equations::Euler:
-      return planar ? Law::Euler2 : Law::Euler1;
+      return euler_kernels(problem.grid.dimensions);
     case Equations::ShallowWater:
-      return planar ? Law::ShallowWater2 : Law::ShallowWater1;
+      return shallow_water_kernels(problem.grid.dimensions);
     case Equations::Scalar:
-      return Law::Scalar;
+      return decoupled_kernels(Decoupling::Formula);
     case Equations::Incompressible:
-      return Law::Momentum;
+      return decoupled_kernels(Decoupling::Momentum);
     case Equations::Burgers:
       break;
   }
-  return Law::Burgers;
+  return decoupled_kernels(Decoupling::Burgers);
+}
+
+// A derivative's weights c[k] become a flux's as the sums of c[k] over k >= m.
+std::vector<double> flux_weights(const Stencil& stencil) {
+  const std::vector<double>& derivative = stencil.weights(1);
+  std::vector<double> weights(derivative.size() - 1);
+  std::partial_sum(derivative.rbegin(), derivative.rend() - 1, weights.rbegin());
+  return weights;
+}
+
+// Above a strength of 1, the components are too rough to speak for the characteristic fields.
+double calm_strength_of(const EdgeFunction& edge) {
+  int exponent = -20;
+  while (exponent < 0 && 1 - edge(std::exp2(exponent + 1)) <= kCalmShortfall) {
+    ++exponent;
+  }
+  return std::exp2(exponent);
+}
+
+// `out += factor * sums`, and `sums = 0`.
+void drain(double factor, cv::Mat& sums, cv::Rect cells, cv::Mat& out) {
+  for (int y = cells.y; y < cells.br().y; ++y) {
+    double* from = sums.ptr<double>(y) + cells.x;
+    double* to = out.ptr<double>(y) + cells.x;
+    for (int x = 0; x < cells.width; ++x) {
+      to[x] += factor * from[x];
+      from[x] = 0;
+    }
+  }
 }
 
 class ShockCapturing : public Term {
  public:
   explicit ShockCapturing(const Problem& problem)
-      : edge_(problem.scheme.edge),
+      : kernels_(kernels_of(problem)),
+        edge_(problem.scheme.edge),
         scalar_fluxes_(problem.flux.begin(), problem.flux.end()),
         has_density_(problem.equations == Equations::Euler ||
-                     problem.equations == Equations::ShallowWater) {
+                     problem.equations == Equations::ShallowWater),
+        is_burgers_(problem.equations == Equations::Burgers) {
+    const Stencil& stencil = problem.scheme.stencil;
     for (const Axis axis : problem.grid.axes()) {
       sweeps_.push_back(
-          {.law = law_of(problem),
-           .gamma = problem.gamma,
+          {.gamma = problem.gamma,
            .gravity = problem.gravity,
            .scalar_flux = scalar_fluxes_.empty() ? nullptr : &scalar_fluxes_[sweeps_.size()],
            .axis = axis,
            .spacing = problem.grid.along(axis).spacing(),
            .edge = problem.scheme.method == Scheme::Method::Weno ? nullptr : &edge_,
-           .central = problem.scheme.stencil.weights(1)});
+           .calm_strength = calm_strength_of(edge_),
+           .central = flux_weights(stencil),
+           .eighth_order = stencil.reach(1) > Sweep::kLeastHalo
+                               ? flux_weights(Stencil::dsc(Sweep::kLeastHalo))
+                               : std::vector<double>()});
     }
   }
 
   [[nodiscard]] cv::Size halo() const override {
-    const int reach = std::max(Sweep::kLeastHalo, static_cast<int>(sweeps_[0].central.size()) - 1);
-    return {reach, sweeps_.size() == 2 ? reach : 0};
+    return {sweeps_[0].halo(), sweeps_.size() == 2 ? sweeps_[1].halo() : 0};
   }
 
   // The axes are summed before they are added to `out`, which keeps symmetry about a diagonal
   // exact.
   void add_rate(const Tile& q, const Instant& now, double factor, Planes& out) override {
     ensure_planes(divergence_, static_cast<int>(out.size()), q.planes[0]);
+    prepare_sweeps(now);
+    const int width = sweeps_.size() == 1 ? SweepScratch::kLength : SweepScratch::kWidth;
+    for (int x = q.cells.x; x < q.cells.br().x; x += width) {
+      const cv::Rect block = cv::Rect(x, q.cells.y, width, q.cells.height) & q.cells;
+      cv::Rect touched;
+      for (const Sweep& sweep : sweeps_) {
+        touched |= kernels_.add_divergence(sweep, oriented(q.planes, sweep.axis), block,
+                                           oriented(divergence_, sweep.axis), scratch_);
+        if (is_burgers_ && out.size() == 2) {
+          touched |= carry_across(sweep, q.planes, block);
+        }
+      }
+      for (size_t c = 0; c < out.size() && !touched.empty(); ++c) {
+        drain(-factor, divergence_[c], touched, out[c]);
+      }
+    }
+  }
+
+  Extremes survey(const Tile& q, double /*time*/) override {
+    constexpr double kNothing = -std::numeric_limits<double>::infinity();
+    // What a boundary sends in counts too.
+    const cv::Rect cells = grown(q.cells, {1, sweeps_.size() == 2 ? 1 : 0});
+    Extremes extremes{0, 0, kNothing, kNothing};
+    for (size_t axis = 0; axis < sweeps_.size(); ++axis) {
+      extremes[axis] =
+          kernels_.fastest_wave(sweeps_[axis], oriented(q.planes, sweeps_[axis].axis), cells);
+    }
+    for (size_t c = 0; !has_density_ && c < q.planes.size(); ++c) {
+      double lowest = 0;
+      double highest = 0;
+      cv::minMaxLoc(q.planes[c](cells), &lowest, &highest);
+      extremes[kMinusLowest] = std::max(extremes[kMinusLowest], -lowest);
+      extremes[kHighest] = std::max(extremes[kHighest], highest);
+    }
+    return extremes;
+  }
+
+  void add_pace(const Extremes& extremes, Pace& pace) override {
+    if (!has_density_) {
+      pace.lowest = -extremes[kMinusLowest];
+      pace.highest = extremes[kHighest];
+    }
+    for (size_t axis = 0; axis < sweeps_.size(); ++axis) {
+      double speed = extremes[axis];
+      if (!scalar_fluxes_.empty() && std::isfinite(speed)) {
+        scalar_fluxes_[axis].survey(pace.lowest, pace.highest);
+        speed = scalar_fluxes_[axis].fastest();
+      }
+      pace.waves[axis] = speed / sweeps_[axis].spacing;
+    }
+  }
+
+ private:
+  enum Extreme : size_t { kMinusLowest = 2, kHighest };  // after the two axes' speeds
+
+  void prepare_sweeps(const Instant& now) {
     for (ScalarFlux& flux : scalar_fluxes_) {
       flux.survey(now.pace.lowest, now.pace.highest);
     }
     const double waves = now.pace.waves[0] + now.pace.waves[1];
     for (Sweep& sweep : sweeps_) {
-      const double along = now.pace.waves[static_cast<int>(sweep.axis)];
-      sweep.step_ratio = now.dt / sweep.spacing *
-                         (along > 0 ? waves / along : static_cast<double>(sweeps_.size()));
+      const double own = now.pace.waves[static_cast<int>(sweep.axis)];
+      sweep.step_ratio = now.euler_step / sweep.spacing *
+                         (own > 0 ? waves / own : static_cast<double>(sweeps_.size()));
       sweep.span = now.pace.highest - now.pace.lowest;
-      const Write write = sweep.axis == Axis::X ? Write::Replace : Write::Add;
-      const Planes state = oriented(q.planes, sweep.axis);
-      Planes divergence = oriented(divergence_, sweep.axis);
-      flux_divergence(sweep, state, q.cells, divergence, write, scratch_);
-      if (sweep.law == Law::Burgers && state.size() == 2) {
-        carry_across(sweep, state, q.cells, divergence[1], write);
-      }
-    }
-    for (size_t c = 0; c < out.size(); ++c) {
-      scale(-factor, divergence_[c], q.cells, out[c], Write::Add);
     }
   }
 
-  Pace pace(const Tile& q, double /*time*/) override {
-    Pace pace;
-    for (const Sweep& sweep : sweeps_) {
-      // What a boundary sends in counts too.
-      const cv::Rect cells =
-          grown(q.cells, sweep.axis == Axis::X ? cv::Size(1, 0) : cv::Size(0, 1));
-      pace.waves[static_cast<int>(sweep.axis)] =
-          fastest_wave(sweep, oriented(q.planes, sweep.axis), cells) / sweep.spacing;
-      for (size_t c = 0; !has_density_ && c < q.planes.size(); ++c) {
-        double lowest = 0;
-        double highest = 0;
-        cv::minMaxLoc(q.planes[c](cells), &lowest, &highest);
-        pace.lowest = std::min(pace.lowest, lowest);
-        pace.highest = std::max(pace.highest, highest);
-      }
+  [[nodiscard]] Components oriented(const Planes& planes, Axis axis) const {
+    Components components{.row = static_cast<ptrdiff_t>(planes[0].step1())};
+    for (size_t c = 0; c < planes.size(); ++c) {
+      components.origins[c] = reinterpret_cast<double*>(planes[c].data);
     }
-    for (size_t axis = 0; axis < scalar_fluxes_.size() && std::isfinite(pace.total()); ++axis) {
-      scalar_fluxes_[axis].survey(pace.lowest, pace.highest);
-      pace.waves[axis] = scalar_fluxes_[axis].fastest() / sweeps_[axis].spacing;
-    }
-    return pace;
-  }
-
- private:
-  [[nodiscard]] Planes oriented(Planes planes, Axis axis) const {
     const size_t u = has_density_ ? 1 : 0;
     if (axis == Axis::Y && planes.size() > 1) {
-      std::swap(planes[u], planes[u + 1]);
+      std::swap(components.origins[u], components.origins[u + 1]);
     }
-    return planes;
+    return components;
   }
 
   // In 2-D Burgers flow the term u v_x has no flux, so it takes v_x from upwind.
-  void carry_across(Sweep sweep, const Planes& velocity, cv::Rect cells, cv::Mat& out,
-                    Write write) {
-    sweep.law = Law::Drift;
-    ensure_planes(drifts_, 2, velocity[0]);
-    flux_divergence(sweep, {velocity[1], velocity[1]}, cells, drifts_, Write::Replace,
-                    drift_scratch_);
-    cv::Mat upwind = drifts_[0](cells);
-    cv::Mat(-drifts_[1](cells)).copyTo(upwind, velocity[0](cells) < 0);
-    multiply(1, velocity[0], drifts_[0], cells, out, write);
+  cv::Rect carry_across(const Sweep& sweep, const Planes& q, cv::Rect block) {
+    ensure_planes(drifts_, 2, q[0]);
+    const Components velocity = oriented(q, sweep.axis);
+    const Components slopes = oriented(drifts_, Axis::X);
+    const cv::Rect cells =
+        decoupled_kernels(Decoupling::Drift)
+            .add_divergence(sweep, {{velocity.origins[1], velocity.origins[1]}, velocity.row},
+                            block, slopes, scratch_);
+    double* out = oriented(divergence_, sweep.axis).origins[1];
+    for (int y = cells.y; y < cells.br().y; ++y) {
+      for (ptrdiff_t at = y * velocity.row + cells.x; at < y * velocity.row + cells.br().x; ++at) {
+        const double u = velocity.origins[0][at];
+        out[at] += u * (u < 0 ? -slopes.origins[1][at] : slopes.origins[0][at]);
+        slopes.origins[0][at] = slopes.origins[1][at] = 0;
+      }
+    }
+    return cells;
   }
 
+  LawKernels kernels_;
   EdgeFunction edge_;
   std::vector<ScalarFlux> scalar_fluxes_;
   bool has_density_;
+  bool is_burgers_;
   std::vector<Sweep> sweeps_;
+  SweepScratch scratch_;
+  // These two are zero between blocks.
   Planes divergence_;
   Planes drifts_;
-  SweepScratch scratch_;
-  SweepScratch drift_scratch_;
 };
 
 }  // namespace

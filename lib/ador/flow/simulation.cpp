@@ -3,22 +3,21 @@
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
-#include <opencv2/core.hpp>
 
+#include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
-#include "ador/flow/boundary.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr int kMostHalvings = 12;
+constexpr int kMostHalvings = 15;
 // A run that needs steps this small, as a share of its end time, has lost its way.
 constexpr double kLeastStep = 1e-13;
 // With a fixed step, a run this far past its stability limit overflows within a few steps. Stopping
 // now keeps the place where it went wrong, and a last frame worth looking at.
 constexpr double kHopelessCfl = 10;
 // A flow at rest has no pace, but what drives it may vary in time.
-constexpr int kLeastDrivenSteps = 50;
+constexpr double kLeastDrivenStages = 150;
 
 bool is_driven(const Problem& problem) {
   return !problem.sources.empty() ||
@@ -36,11 +35,10 @@ double output_interval_at(const Schedule& schedule, double time) {
   return *next - (next == schedule.outputs.begin() ? 0 : next[-1]);
 }
 
-std::string remedy_for(const Problem& problem, const Pace& pace_at_start) {
-  const Schedule& time = problem.time;
-  if (time.dt && *time.dt * pace_at_start.total() > Schedule().cfl) {
-    return text("time.dt may be too long: try ", std::setprecision(2),
-                Schedule().cfl / pace_at_start.total(), ", or set time.cfl instead");
+std::string remedy_for(const Problem& problem, double usual_step) {
+  if (problem.time.dt.value_or(0) > usual_step) {
+    return text("time.dt may be too long: try ", std::setprecision(2), usual_step,
+                ", or set time.cfl instead");
   }
   if (problem.scheme.method == Scheme::Method::Paper) {
     return "try a larger scheme.diffusion, a shorter time step, or --set scheme.method=automatic";
@@ -48,93 +46,117 @@ std::string remedy_for(const Problem& problem, const Pace& pace_at_start) {
   return "try a smaller time.cfl, and check the boundaries and sources";
 }
 
+struct Suspect {
+  double badness = -1;  // infinite if it is not physical
+  std::string description;
+};
+
+// The first cell that is not physical, or failing that the one with the largest value.
+Suspect suspect_in(const System& system, const Planes& state) {
+  const Equation& equation = system.equation();
+  const Layout& layout = system.layout();
+  const auto place_of = [&](cv::Point at) {
+    return system.problem().grid.place_of(at - layout.field.tl());
+  };
+  Suspect worst;
+  for (cv::Point at = layout.interior.tl(); at.y < layout.interior.br().y; ++at.y) {
+    for (at.x = layout.interior.x; at.x < layout.interior.br().x; ++at.x) {
+      const Values primitive = equation.to_primitive(values_at(state, at));
+      if (const auto fault = equation.fault_in(primitive)) {
+        return {std::numeric_limits<double>::infinity(), text(*fault, " at ", place_of(at))};
+      }
+      for (int c = 0; c < equation.size(); ++c) {
+        if (std::abs(primitive[c]) > worst.badness) {
+          worst = {std::abs(primitive[c]), text(equation.components[c].name, " has reached ",
+                                                primitive[c], " at ", place_of(at))};
+        }
+      }
+    }
+  }
+  return worst;
+}
+
 }  // namespace
 
-const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name) {
-  const auto found = std::find_if(fields.begin(), fields.end(),
-                                  [&](const NamedField& field) { return field.name == name; });
-  return found == fields.end() ? nullptr : &found->values;
-}
-
-NamedFields ordered_like(const Equation& equation, const NamedFields& fields) {
-  NamedFields ordered;
-  for (const Component& component : equation.components) {
-    const cv::Mat1d* values = find_field(fields, component.name);
-    require(values != nullptr, "a frame has no ", component.name,
-            "; keep the frames of different runs apart");
-    ordered.push_back({component.name, *values});
+Simulation::Simulation(Problem problem, const SimulationOptions& options)
+    : team_(*options.team), stepping_(stepping_of(problem)) {
+  team_.together([&] {
+    // This state, the next, and one for whatever is made of a frame.
+    system_ =
+        std::make_unique<System>(std::move(problem), team_, 3 + stepping_.states, options.memory);
+    state_ = system_->make_state();
+    next_ = system_->make_state();
+    stepper_ = stepping_.make(*system_);
+    for (const cv::Rect cells : pieces_of(system_->partition().own_part())) {
+      options.earlier ? restore(options.earlier(cells), cells) : set_initial_state(cells);
+    }
+  });
+  if (!options.earlier) {
+    system_->constrain(state_);
   }
-  return ordered;
-}
-
-Simulation::Simulation(Problem problem, const Frame* start, double memory)
-    : system_(std::move(problem)) {
-  const Grid& grid = system_.problem().grid;
-  // This state, the next, the stepper's, and two more for a frame and its exact solution.
-  const double needed =
-      (4 + stepper_states(system_.problem().scheme.stepper)) * system_.bytes_per_state();
-  require(needed <= memory, "a grid of ", grid.x.count,
-          grid.dimensions == 2 ? text("x", grid.y.count) : "", " needs ", std::fixed,
-          std::setprecision(1), needed / 1e9, " GB of memory, and there is ", memory / 1e9,
-          " GB; use fewer cells");
-  state_ = system_.make_state();
-  next_ = system_.make_state();
-  stepper_ = make_stepper(system_);
-  if (start != nullptr) {
-    restore(*start);
-  } else {
-    set_initial_state();
-  }
-  system_.fill_ghosts(state_, time_);
-  first_pace_ = pace_ = system_.pace(state_, time_);
+  first_pace_ = pace_ = settle(state_, time_);
   require(std::isfinite(pace_.total()),
           "the flux, a source or a coefficient is not finite on the initial state; check their "
           "formulas");
 }
 
-void Simulation::set_initial_state() {
-  const Equation& equation = system_.equation();
+Planes Simulation::views_of(const Planes& state, cv::Rect cells) const {
+  Planes views(state.size());
+  std::transform(state.begin(), state.end(), views.begin(),
+                 [&](const cv::Mat& plane) { return plane(cells + system_->layout().field.tl()); });
+  return views;
+}
+
+void Simulation::set_initial_state(cv::Rect cells) {
+  const Equation& equation = system_->equation();
   const Grid& grid = problem().grid;
-  std::vector<Formula> formulas;
+  Planes given;
   for (const Component& component : equation.components) {
-    formulas.push_back(problem().initial.at(component.name));
+    given.push_back(sampled(problem().initial.at(component.name), grid, cells, 0));
   }
-  for (cv::Point cell; cell.y < grid.y.count; ++cell.y) {
-    for (cell.x = 0; cell.x < grid.x.count; ++cell.x) {
-      Values primitive{};
-      std::transform(formulas.begin(), formulas.end(), primitive.begin(),
-                     [&](const Formula& formula) { return evaluate(formula, grid.at(cell), 0); });
+  Planes state = views_of(state_, cells);
+  for (cv::Point cell; cell.y < cells.height; ++cell.y) {
+    for (cell.x = 0; cell.x < cells.width; ++cell.x) {
+      const Values primitive = values_at(given, cell);
       if (const auto fault = equation.fault_in(primitive)) {
         throw InvalidArgument(
-            text("the initial ", *fault, " at ", place_of(grid, cell),
+            text("the initial ", *fault, " at ", grid.place_of(cells.tl() + cell),
                  "; fields must be finite, rho and p above 0, and h not below it"));
       }
       const Values conserved = equation.to_conserved(primitive);
       if (const auto fault = equation.fault_in(equation.to_primitive(conserved))) {
         throw InvalidArgument(text("after rounding, the initial ", *fault, " at ",
-                                   place_of(grid, cell), "; use values that are less far apart"));
+                                   grid.place_of(cells.tl() + cell),
+                                   "; use values that are less far apart"));
       }
-      set_values(state_, system_.interior().tl() + cell, conserved);
+      set_values(state, cell, conserved);
     }
   }
-  system_.constrain(state_);
 }
 
-void Simulation::restore(const Frame& start) {
-  for (int c = 0; c < system_.equation().size(); ++c) {
-    const std::string& name = system_.equation().components[c].conserved;
-    const cv::Mat1d* stored = find_field(start.conserved, name);
-    require(stored != nullptr && stored->size() == problem().grid.size(), "the frame has no ", name,
-            " on this grid; resume with the equations and grid that made it");
-    stored->copyTo(state_[c](system_.interior()));
+void Simulation::restore(const Frame& earlier, cv::Rect cells) {
+  const Planes state = views_of(state_, cells);
+  for (size_t c = 0; c < state.size(); ++c) {
+    const std::string& name = system_->equation().components[c].conserved;
+    const cv::Mat1d* stored = find_field(earlier.conserved, name);
+    require(stored != nullptr, "the frame has no ", name,
+            "; resume with the equations that made it");
+    stored->copyTo(state[c]);
   }
-  time_ = start.time;
-  steps_ = start.steps;
+  time_ = earlier.time;
+  steps_ = earlier.steps;
+}
+
+// Completes a new state with its ghosts, and finds its pace.
+Pace Simulation::settle(Planes& state, double time) {
+  system_->boundaries().apply(state, time);
+  team_.together([&] { system_->boundaries().require_sound(); });
+  return system_->pace(state, time);
 }
 
 void Simulation::advance_to(double until, const Progress& progress) {
   while (time_ < until) {
-    report(progress, time_ / problem().time.end);
+    team_.together([&] { report(progress, time_ / problem().time.end); });
     clock_.start();
     take_step(until);
     clock_.stop();
@@ -143,9 +165,9 @@ void Simulation::advance_to(double until, const Progress& progress) {
 
 double Simulation::step_towards(double until) const {
   const Schedule& schedule = problem().time;
-  double dt = schedule.dt.value_or(schedule.cfl / pace_.total());
+  double dt = schedule.dt.value_or(cfl() / pace_.total());
   if (!schedule.dt && is_driven(problem())) {
-    dt = std::min(dt, output_interval_at(schedule, time_) / kLeastDrivenSteps);
+    dt = std::min(dt, output_interval_at(schedule, time_) * stepping_.stages / kLeastDrivenStages);
   }
   // Stretching a step by a rounding error is better than taking a sliver of one afterwards.
   return until - time_ <= dt * (1 + 1e-6) ? until - time_ : dt;
@@ -159,11 +181,10 @@ void Simulation::take_step(double until) {
   }
   for (int halvings = 0;; ++halvings, dt /= 2) {
     const double arrival = dt == until - time_ ? until : time_ + dt;
-    stepper_(state_, {time_, dt, pace_}, next_);
-    system_.fill_ghosts(next_, arrival);
-    const Pace pace = system_.pace(next_, arrival);
+    stepper_(state_, {time_, dt, dt, pace_}, next_);
+    const Pace pace = settle(next_, arrival);
     // Waves can speed up within a step, above all the first one after a jump.
-    const bool outran = !schedule.dt && pace.total() * dt > 2 * schedule.cfl;
+    const bool outran = !schedule.dt && pace.total() * dt > stepping_.most_speed_up * cfl();
     const bool sound = std::isfinite(pace.total()) &&
                        (!schedule.dt || (pace.waves[0] + pace.waves[1]) * dt < kHopelessCfl);
     if (sound && (!outran || halvings == kMostHalvings)) {
@@ -179,54 +200,56 @@ void Simulation::take_step(double until) {
   }
 }
 
-// Names the first cell that is not physical, or failing that the one with the largest value.
 void Simulation::blow_up(const Planes& state, double time) const {
-  const Equation& equation = system_.equation();
-  const Grid& grid = problem().grid;
-  std::string what;
-  cv::Point where;
-  double largest = -1;
-  for (int i = 0; i < grid.size().area(); ++i) {
-    const cv::Point cell(i % grid.x.count, i / grid.x.count);
-    const Values primitive =
-        equation.to_primitive(values_at(state, system_.interior().tl() + cell));
-    if (const auto fault = equation.fault_in(primitive)) {
-      std::tie(what, where) = std::pair(*fault, cell);
-      break;
-    }
-    for (int c = 0; c < equation.size(); ++c) {
-      if (std::abs(primitive[c]) > largest) {
-        largest = std::abs(primitive[c]);
-        std::tie(what, where) =
-            std::pair(text(equation.components[c].name, " has reached ", primitive[c]), cell);
-      }
-    }
-  }
-  throw BlowUp(text("the run blew up at t = ", time, ": ", what, " at ", place_of(grid, where),
-                    "; ", remedy_for(problem(), first_pace_)));
+  Suspect suspect = suspect_in(*system_, state);
+  double worst = suspect.badness;
+  team_.take_largest({&worst, 1});
+  team_.broadcast(suspect.description, team_.first_with(suspect.badness == worst));
+  throw BlowUp(text("the run blew up at t = ", time, ": ", suspect.description, "; ",
+                    remedy_for(problem(), stepping_.usual_cfl / first_pace_.total())));
 }
 
 Frame Simulation::frame() const {
-  const Equation& equation = system_.equation();
-  const Grid& grid = problem().grid;
-  Frame frame{time_, steps_};
-  Planes primitive;
-  for (int c = 0; c < equation.size(); ++c) {
-    primitive.emplace_back(grid.size(), CV_64F);
-    frame.fields.push_back({equation.components[c].name, primitive.back()});
-    frame.conserved.push_back({equation.components[c].conserved, state_[c](system_.interior())});
-  }
-  for (cv::Point cell; cell.y < grid.y.count; ++cell.y) {
-    for (cell.x = 0; cell.x < grid.x.count; ++cell.x) {
-      set_values(primitive, cell,
-                 equation.to_primitive(values_at(state_, system_.interior().tl() + cell)));
+  return frame_of(problem(), views_of(state_, system_->partition().own_part()), time_, steps_);
+}
+
+void Simulation::gather(const std::function<void(cv::Rect, const Frame&)>& take) const {
+  const Partition& partition = system_->partition();
+  std::vector<double> message;
+  std::exception_ptr failure;  // held until all have sent, or the rest would wait for ever
+  const auto hand_over = [&](cv::Rect cells, const Planes& conserved) {
+    try {
+      if (!failure) {
+        take(cells, frame_of(problem(), conserved, time_, steps_));
+      }
+    } catch (...) {
+      failure = std::current_exception();
+    }
+  };
+  const bool needs_whole = problem().equations == Equations::Incompressible;
+  const cv::Rect own = partition.own_part();
+  for (const cv::Rect cells : needs_whole ? std::vector{own} : pieces_of(own)) {
+    if (team_.leads()) {
+      hand_over(cells, views_of(state_, cells));
+    } else {
+      to_message(state_, cells + system_->layout().field.tl(), message);
+      team_.exchange(Team::kLeader, message, Team::kNobody, {});
     }
   }
-  if (problem().equations == Equations::Incompressible) {
-    frame.fields.push_back(
-        {"vorticity", vorticity(primitive[0], primitive[1], grid, problem().scheme.stencil)});
+  for (int rank = 1; team_.leads() && rank < team_.size(); ++rank) {
+    for (const cv::Rect cells : pieces_of(partition.part_of(rank))) {
+      message.resize(state_.size() * cells.area());
+      team_.exchange(Team::kNobody, {}, rank, message);
+      Planes piece = make_planes(static_cast<int>(state_.size()), cells.size(), CV_64F);
+      from_message(message, piece, {{}, cells.size()});
+      hand_over(cells, piece);
+    }
   }
-  return frame;
+  team_.together([&] {
+    if (failure) {
+      std::rethrow_exception(failure);
+    }
+  });
 }
 
 }  // namespace ador::detail

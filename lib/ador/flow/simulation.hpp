@@ -1,38 +1,15 @@
 #pragma once
 
-#include <cstdint>
+#include <functional>
 #include <opencv2/core/utility.hpp>
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "ador/core/error.hpp"
 #include "ador/core/progress.hpp"
+#include "ador/flow/frame.hpp"
 #include "ador/flow/stepper.hpp"
-#include "ador/flow/system.hpp"
 
 namespace ador::detail {
-
-struct NamedField {
-  std::string name;
-  cv::Mat1d values;
-};
-
-using NamedFields = std::vector<NamedField>;
-
-/// Null if there is none of that name.
-const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name);
-
-/// The equation's fields from among `fields`, in its own order. All must be there.
-NamedFields ordered_like(const Equation& equation, const NamedFields& fields);
-
-/// A flow at one time.
-struct Frame {
-  double time = 0;
-  int64_t steps = 0;
-  NamedFields fields;     ///< the primitive ones, then any derived from them
-  NamedFields conserved;  ///< exactly what the solver holds
-};
 
 /// The state stopped being physical. The simulation still holds the last one that was.
 class BlowUp : public Error {
@@ -40,36 +17,47 @@ class BlowUp : public Error {
   using Error::Error;
 };
 
+struct SimulationOptions {
+  double memory = std::numeric_limits<double>::infinity();  ///< of this machine, in bytes
+  Team* team = &Team::alone();
+  /// Gives these cells of an earlier frame, to go on from. Empty for the initial fields.
+  std::function<Frame(cv::Rect cells)> earlier;
+};
+
+/// A flow in progress. In a team, every rank makes the same calls, and gets the same errors.
 class Simulation {
  public:
-  /// Starts from the problem's initial fields, or from an earlier frame of it. Refuses a state that
-  /// is not physical, and a grid that does not fit in `memory` bytes.
-  explicit Simulation(Problem problem, const Frame* start = nullptr,
-                      double memory = std::numeric_limits<double>::infinity());
-  Simulation(const Simulation&) = delete;
-  Simulation& operator=(const Simulation&) = delete;
-  ~Simulation() = default;
+  /// Refuses a state that is not physical, and a grid that does not fit in memory.
+  explicit Simulation(Problem problem, const SimulationOptions& options = {});
 
-  /// Steps to exactly `until`. Progress is the share of the problem's end time. After `Cancelled`
-  /// or `BlowUp`, the state is that of the last whole, sound step.
+  /// Steps to exactly `until`. Progress is the share of the problem's end time. After an `Error`,
+  /// the state is that of the last whole, sound step.
   void advance_to(double until, const Progress& progress = {});
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] int64_t steps() const { return steps_; }
   [[nodiscard]] double seconds() const { return clock_.getTimeSec(); }  ///< spent stepping
-  [[nodiscard]] const Problem& problem() const { return system_.problem(); }
+  [[nodiscard]] const Problem& problem() const { return system_->problem(); }
 
-  /// Its conserved fields are views, valid until the next step.
+  /// This rank's part. Its conserved fields are views, valid until the next step.
   [[nodiscard]] Frame frame() const;
 
+  /// Hands the leader the whole grid, a small piece at a time.
+  void gather(const std::function<void(cv::Rect cells, const Frame& piece)>& take) const;
+
  private:
-  void set_initial_state();
-  void restore(const Frame& start);
+  [[nodiscard]] Planes views_of(const Planes& state, cv::Rect cells) const;
+  void set_initial_state(cv::Rect cells);
+  void restore(const Frame& earlier, cv::Rect cells);
+  Pace settle(Planes& state, double time);
+  [[nodiscard]] double cfl() const { return problem().time.cfl.value_or(stepping_.usual_cfl); }
   [[nodiscard]] double step_towards(double until) const;
   void take_step(double until);
   [[noreturn]] void blow_up(const Planes& state, double time) const;
 
-  System system_;
+  Team& team_;
+  Stepping stepping_;
+  std::unique_ptr<System> system_;
   Stepper stepper_;
   Planes state_;
   Planes next_;

@@ -21,52 +21,83 @@ class Source : public Term {
   [[nodiscard]] cv::Size halo() const override { return {}; }
 
   void add_rate(const Tile& q, const Instant& now, double factor, Planes& out) override {
-    for_each_source(q, [&](cv::Point cell, int c, const Formula& formula) {
-      out[c].at<double>(cell) +=
-          factor * value(formula, q, cell, now.time, values_at(q.planes, cell));
-    });
-  }
-
-  // How fast each source responds to its own field, which for a stiff one sets the step.
-  Pace pace(const Tile& q, double time) override {
-    Pace pace;
-    for_each_source(q, [&](cv::Point cell, int c, const Formula& formula) {
-      Values state = values_at(q.planes, cell);
-      const double source = value(formula, q, cell, time, state);
-      const double nudge = 1e-4 * state[c];
-      state[c] -= nudge;
-      const double change = value(formula, q, cell, time, state) - source;
-      if (!std::isfinite(source)) {
-        pace.other = std::numeric_limits<double>::infinity();
-      } else if (nudge != 0 && std::abs(change) > 1e-12 * std::abs(source)) {
-        pace.other = std::max(pace.other, std::abs(change / nudge));
-      }
-    });
-    return pace;
-  }
-
- private:
-  template <class Visit>
-  void for_each_source(const Tile& q, const Visit& visit) const {
-    for (const auto& [c, formula] : formulas_) {
-      for (cv::Point cell = q.cells.tl(); cell.y < q.cells.br().y; ++cell.y) {
-        for (cell.x = q.cells.x; cell.x < q.cells.br().x; ++cell.x) {
-          visit(cell, c, formula);
+    for (int y = q.cells.y; y < q.cells.br().y; ++y) {
+      load_row(q, y);
+      for (const auto& [c, formula] : formulas_) {
+        evaluate(formula, now.time, rates_);
+        auto* row = out[c].ptr<double>(y, q.cells.x);
+        for (size_t i = 0; i < rates_.size(); ++i) {
+          row[i] += factor * rates_[i];
         }
       }
     }
   }
 
-  [[nodiscard]] double value(const Formula& formula, const Tile& q, cv::Point cell, double time,
-                             const Values& state) const {
-    const cv::Point2d at = grid_.at(cell - q.field.tl());
-    const Values w = equation_.to_primitive(state);
-    return formula(std::array{at.x, at.y, time, w[0], w[1], w[2], w[3]});
+  // How fast each source responds to its own field, which for a stiff one sets the step.
+  Extremes survey(const Tile& q, double time) override {
+    double fastest = 0;
+    for (int y = q.cells.y; y < q.cells.br().y; ++y) {
+      for (const auto& [c, formula] : formulas_) {
+        load_row(q, y);
+        evaluate(formula, time, rates_);
+        load_row(q, y, c);
+        evaluate(formula, time, nudged_rates_);
+        const auto* row = q.planes[c].ptr<double>(y, q.cells.x);
+        for (size_t i = 0; i < rates_.size(); ++i) {
+          fastest = std::max(fastest, response(rates_[i], nudged_rates_[i], kNudge * row[i]));
+        }
+      }
+    }
+    return {fastest};
+  }
+
+  void add_pace(const Extremes& extremes, Pace& pace) override { pace.other += extremes[0]; }
+
+ private:
+  static constexpr double kNudge = 1e-4;
+
+  static double response(double rate, double nudged_rate, double nudge) {
+    if (!std::isfinite(rate)) {
+      return std::numeric_limits<double>::infinity();
+    }
+    const double change = std::abs(nudged_rate - rate);
+    return nudge != 0 && change > 1e-12 * std::abs(rate) ? change / std::abs(nudge) : 0;
+  }
+
+  void load_row(const Tile& q, int y, int nudged_component = -1) {
+    const cv::Point first = cv::Point(q.cells.x, y) - q.field.tl();
+    if (x_.empty()) {
+      x_ = grid_.x.positions({first.x, first.x + q.cells.width});
+      primitive_.fill(x_);
+      rates_ = nudged_rates_ = x_;
+    }
+    y_ = grid_.at(first).y;
+    for (int i = 0; i < q.cells.width; ++i) {
+      Values state = values_at(q.planes, {q.cells.x + i, y});
+      if (nudged_component >= 0) {
+        state[nudged_component] -= kNudge * state[nudged_component];
+      }
+      const Values primitive = equation_.to_primitive(state);
+      for (size_t c = 0; c < primitive.size(); ++c) {
+        primitive_[c][i] = primitive[c];
+      }
+    }
+  }
+
+  void evaluate(const Formula& formula, double time, std::vector<double>& results) const {
+    const auto& w = primitive_;
+    formula({x_, {&y_, 1}, {&time, 1}, w[0], w[1], w[2], w[3]}, results);
   }
 
   Grid grid_;
   Equation equation_;
   std::vector<std::pair<int, Formula>> formulas_;
+  // One row. All bands have the same columns.
+  std::vector<double> x_;
+  double y_ = 0;
+  std::array<std::vector<double>, Values().size()> primitive_;
+  std::vector<double> rates_;
+  std::vector<double> nudged_rates_;
 };
 
 }  // namespace

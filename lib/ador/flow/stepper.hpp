@@ -10,10 +10,18 @@ namespace ador::detail {
 /// to the next, so a run can be resumed from the state alone.
 using Stepper = std::function<void(const Planes& q, const Instant& now, Planes& next)>;
 
-/// The stepper that the system's scheme names. It refers to `system`.
-Stepper make_stepper(System& system);
+/// How a problem is taken through time.
+struct Stepping {
+  Stepper (*make)(System& system);  ///< the result refers to `system`
+  int states;                       ///< that the stepper keeps for itself
+  int stages;
+  double usual_cfl;
+  double most_cfl;
+  double most_speed_up;  ///< of the waves within a step, beyond which it is taken again
+};
 
-/// How many states a stepper keeps for itself, at most.
-int stepper_states(Scheme::Stepper stepper);
+/// The stepper that the scheme names. If it names none: for the paper's method, classical
+/// Runge-Kutta; in 1-D, or for short steps that the case fixes, three stages; and otherwise ten.
+Stepping stepping_of(const Problem& problem);
 
 }  // namespace ador::detail

@@ -2,93 +2,160 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
+#include <iomanip>
 
 #include "ador/core/parallel.hpp"
-#include "ador/flow/boundary.hpp"
+#include "ador/core/require.hpp"
 
 namespace ador::detail {
 namespace {
 
 constexpr int kBandRows = 32;
 constexpr int kDoublesPerCacheLine = 8;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 int band_count(cv::Rect interior) { return (interior.height + kBandRows - 1) / kBandRows; }
 
-// Calls `combine(a, b)` for the samples of `cells`, and stores the result.
-template <class Combine>
-void combine_planes(const Planes& a, const Planes& b, cv::Rect cells, Planes& out,
-                    Combine combine) {
+cv::Size halo_of(const Terms& terms) {
+  cv::Size halo;
+  for (const auto& term : terms) {
+    halo = {std::max(halo.width, term->halo().width), std::max(halo.height, term->halo().height)};
+  }
+  return halo;
+}
+
+Layout layout_of(const Grid& grid, cv::Rect part, cv::Size halo) {
+  const cv::Point corner(static_cast<int>(cv::alignSize(halo.width, kDoublesPerCacheLine)),
+                         halo.height);
+  return {{corner, part.size()}, grid.cells() + (corner - part.tl()), halo};
+}
+
+// `out = combine(inputs...)`, sample by sample.
+template <class Combine, class... Inputs>
+void combine_planes(cv::Rect cells, Planes& out, Combine combine, const Inputs&... inputs) {
+  const auto combine_row = [&](double* results, const auto*... rows) {
+    for (int x = 0; x < cells.width; ++x) {
+      results[x] = combine(rows[x]...);
+    }
+  };
   for (size_t c = 0; c < out.size(); ++c) {
     for (int y = cells.y; y < cells.br().y; ++y) {
-      const auto* first = a[c].ptr<double>(y, cells.x);
-      std::transform(first, first + cells.width, b[c].ptr<double>(y, cells.x),
-                     out[c].ptr<double>(y, cells.x), combine);
+      combine_row(out[c].ptr<double>(y, cells.x), inputs[c].template ptr<double>(y, cells.x)...);
     }
   }
 }
 
-template <class Merge>
-Pace merged(const Pace& a, const Pace& b, Merge merge) {
-  return {{merge(a.waves[0], b.waves[0]), merge(a.waves[1], b.waves[1])},
-          merge(a.other, b.other),
-          std::min(a.lowest, b.lowest),
-          std::max(a.highest, b.highest)};
+void start_stage(const Planes& q, const std::array<System::Pull, 2>& pulls, cv::Rect cells,
+                 Planes& out) {
+  const double first = pulls[0].share;
+  const double second = pulls[1].share;
+  if (pulls[0].anchor == nullptr) {
+    for (size_t c = 0; c < out.size(); ++c) {  // one long copy is far faster than one for each row
+      std::copy(q[c].ptr<double>(cells.y) + cells.x,
+                q[c].ptr<double>(cells.br().y - 1) + cells.br().x,
+                out[c].ptr<double>(cells.y) + cells.x);
+    }
+  } else if (pulls[1].anchor == nullptr) {
+    combine_planes(
+        cells, out, [=](double own, double a) { return own + first * (a - own); }, q,
+        *pulls[0].anchor);
+  } else {
+    combine_planes(
+        cells, out,
+        [=](double own, double a, double b) {
+          return own + (first * (a - own) + second * (b - own));
+        },
+        q, *pulls[0].anchor, *pulls[1].anchor);
+  }
 }
 
-cv::Rect rows_of(cv::Rect interior, cv::Range rows) {
-  return {interior.x, interior.y + rows.start, interior.width, rows.size()};
+// The rows of `cells` with their halo.
+void view_band(const Planes& planes, cv::Rect cells, int halo, Planes& band) {
+  band.resize(planes.size());
+  for (size_t c = 0; c < planes.size(); ++c) {
+    band[c] = planes[c].rowRange(cells.y - halo, cells.br().y + halo);
+  }
 }
+
+double larger(double a, double b) { return std::isnan(b) ? kInfinity : std::max(a, b); }
 
 }  // namespace
 
-System::System(Problem problem) : problem_(std::move(problem)), equation_(equation_of(problem_)) {
-  workers_.push_back(terms_of(problem_));
-  for (const auto& term : workers_[0]) {
-    halo_ = {std::max(halo_.width, term->halo().width),
-             std::max(halo_.height, term->halo().height)};
-  }
-  const int aligned =
-      (halo_.width + kDoublesPerCacheLine - 1) / kDoublesPerCacheLine * kDoublesPerCacheLine;
-  interior_ = {{aligned, halo_.height}, problem_.grid.size()};
+System::System(Problem problem, Team& team, int states, double memory)
+    : problem_(std::move(problem)),
+      equation_(equation_of(problem_)),
+      partition_(problem_, halo_of(terms_of(problem_)), team),
+      layout_(layout_of(problem_.grid, partition_.own_part(), halo_of(terms_of(problem_)))) {
+  const Grid& grid = problem_.grid;
+  const cv::Size2d size(cv::Size(layout_.interior.br()) + layout_.halo +
+                        cv::Size(2 * kRowSlack, 0));
+  const double needed = 8 * size.area() * equation_.size() * states * team.size_on_this_machine();
+  require(needed <= memory, "a grid of ", grid.x.count,
+          grid.dimensions == 2 ? text("x", grid.y.count) : "", " needs ", std::fixed,
+          std::setprecision(1), needed / 1e9, " GB of memory",
+          team.size() > 1 ? " on each machine" : "", ", and there is ", memory / 1e9,
+          " GB; use fewer cells, or more machines with mpirun");
+  boundaries_.emplace(problem_, equation_, partition_, layout_);
 }
 
 Planes System::make_state() const {
-  return make_planes(equation_.size(), cv::Size(interior_.br()) + halo_, CV_64F);
+  return make_planes(equation_.size(), cv::Size(layout_.interior.br()) + layout_.halo, CV_64F);
 }
 
-double System::bytes_per_state() const {
-  return 8.0 * equation_.size() * (interior_.br().x + halo_.width + 2 * kRowSlack) *
-         (interior_.br().y + halo_.height);
+void System::prepare_workers() {
+  while (std::ssize(workers_) < worker_count(band_count(layout_.interior))) {
+    Worker& worker = workers_.emplace_back(Worker{terms_of(problem_)});
+    worker.extremes.resize(worker.terms.size());
+  }
 }
 
-void System::fill_ghosts(Planes& q, double time) const {
-  apply_boundaries(problem_, equation_, time, interior_, halo_, q);
-}
-
-void System::evaluate(const Planes& q, const Instant& now, const Stage& stage, Planes& out) {
+// Calls `work(worker, cells)` with the worker's `band` showing those cells of `q`.
+template <class Work>
+void System::for_each_band(const Planes& q, const Work& work) {
   prepare_workers();
-  for_each_band([&](cv::Range rows, int worker) {
-    const cv::Rect cells = rows_of(interior_, rows);
-    if (stage.anchor == nullptr) {
-      combine_planes(q, q, cells, out, [](double /*a*/, double /*b*/) { return 0.0; });
-    } else {
-      combine_planes(q, *stage.anchor, cells, out,
-                     [pull = stage.pull](double a, double b) { return a + pull * (b - a); });
+  const cv::Rect interior = layout_.interior;
+  const int bands = band_count(interior);
+  const auto start_of = [&](int64_t band) {
+    return static_cast<int>(band * interior.height / bands);
+  };
+  parallel_for(bands, [&](int index, int worker) {
+    Tile& band = workers_[worker].band;
+    const cv::Point shift(0, start_of(index));
+    band.cells = {interior.tl(), cv::Size(interior.width, start_of(index + 1) - shift.y)};
+    band.field = layout_.field - shift;
+    view_band(q, band.cells + shift, layout_.halo.height, band.planes);
+    work(workers_[worker], band.cells + shift);
+  });
+}
+
+void System::add_terms(Worker& worker, const Instant& now, double factor, Part part) {
+  for (const auto& term : worker.terms) {
+    if (part != (term->is_viscous() ? Part::Inviscid : Part::Viscous)) {
+      term->add_rate(worker.band, now, factor, worker.target);
     }
-    const Tile band = band_of(q, rows);
-    Planes target = band_of(out, rows).planes;
-    for (const auto& term : workers_[worker]) {
-      if (term->is_viscous() ? stage.viscous : stage.others) {
-        term->add_rate(band, now, stage.factor, target);
-      }
-    }
+  }
+}
+
+void System::advance(const Planes& q, const Instant& now, const Stage& stage, Planes& out) {
+  for_each_band(q, [&](Worker& worker, cv::Rect cells) {
+    start_stage(q, stage.pulls, cells, out);
+    view_band(out, cells, layout_.halo.height, worker.target);
+    add_terms(worker, now, stage.factor, Part::All);
+  });
+  constrain(out);
+}
+
+void System::rate(const Planes& q, const Instant& now, Planes& out, Part part) {
+  for_each_band(q, [&](Worker& worker, cv::Rect cells) {
+    combine_planes(cells, out, [] { return 0.0; });
+    view_band(out, cells, layout_.halo.height, worker.target);
+    add_terms(worker, now, 1, part);
   });
 }
 
 void System::add(const Planes& base, double factor, const Planes& rate, Planes& out) const {
-  combine_planes(base, rate, interior_, out,
-                 [factor](double a, double b) { return a + factor * b; });
+  combine_planes(
+      layout_.interior, out, [factor](double a, double b) { return a + factor * b; }, base, rate);
 }
 
 void System::constrain(Planes& q) {
@@ -98,53 +165,36 @@ void System::constrain(Planes& q) {
   if (!projection_) {
     projection_.emplace(problem_.grid, problem_.scheme.stencil);
   }
-  projection_->apply(q[0](interior_), q[1](interior_));
+  projection_->apply(q[0](layout_.interior), q[1](layout_.interior));
 }
 
 Pace System::pace(const Planes& q, double time) {
   prepare_workers();
-  const bool implicit_viscosity = problem_.scheme.stepper == Scheme::Stepper::Adi;
-  Pace fastest;
-  std::mutex lock;
-  for_each_band([&](cv::Range rows, int worker) {
-    const Tile band = band_of(q, rows);
-    Pace sum;
-    for (const auto& term : workers_[worker]) {
-      if (!(implicit_viscosity && term->is_viscous())) {
-        sum = merged(sum, term->pace(band, time), std::plus());
-      }
+  for (Worker& worker : workers_) {
+    for (Extremes& extremes : worker.extremes) {
+      extremes.fill(-kInfinity);
     }
-    const std::scoped_lock guard(lock);
-    fastest = merged(fastest, sum, [](double a, double b) {
-      return std::isnan(b) ? std::numeric_limits<double>::infinity() : std::max(a, b);
-    });
-  });
-  return fastest;
-}
-
-void System::for_each_band(const std::function<void(cv::Range, int)>& work) const {
-  const int64_t bands = band_count(interior_);
-  const auto start_of = [&](int band) {
-    return static_cast<int>(int64_t{band} * interior_.height / bands);
-  };
-  parallel_for(band_count(interior_), [&](int band, int worker) {
-    work({start_of(band), start_of(band + 1)}, worker);
-  });
-}
-
-Tile System::band_of(const Planes& q, cv::Range rows) const {
-  Tile band{.cells = rows_of(interior_, {0, rows.size()}),
-            .field = interior_ - cv::Point(0, rows.start)};
-  for (const cv::Mat& plane : q) {
-    band.planes.push_back(plane.rowRange(rows.start, rows.end + 2 * halo_.height));
   }
-  return band;
-}
-
-void System::prepare_workers() {
-  while (std::ssize(workers_) < worker_count(band_count(interior_))) {
-    workers_.push_back(terms_of(problem_));
+  for_each_band(q, [&](Worker& worker, cv::Rect /*cells*/) {
+    for (size_t i = 0; i < worker.terms.size(); ++i) {
+      Extremes& so_far = worker.extremes[i];
+      const Extremes found = worker.terms[i]->survey(worker.band, time);
+      std::transform(so_far.begin(), so_far.end(), found.begin(), so_far.begin(), larger);
+    }
+  });
+  Pace pace;
+  for (size_t i = 0; i < workers_[0].terms.size(); ++i) {
+    Extremes all = workers_[0].extremes[i];
+    for (const Worker& worker : workers_) {
+      std::transform(all.begin(), all.end(), worker.extremes[i].begin(), all.begin(), larger);
+    }
+    partition_.team().take_largest(all);
+    Term& term = *workers_[0].terms[i];
+    if (!(term.is_viscous() && problem_.scheme.stepper == Scheme::Stepper::Adi)) {
+      term.add_pace(all, pace);
+    }
   }
+  return pace;
 }
 
 }  // namespace ador::detail

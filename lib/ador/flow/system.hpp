@@ -1,39 +1,46 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 
-#include "ador/flow/equation.hpp"
+#include "ador/flow/boundary.hpp"
 #include "ador/flow/projection.hpp"
 #include "ador/flow/term.hpp"
 
 namespace ador::detail {
 
-/// A problem, discrete in space: `dq/dt = L(q, t)` on planes with ghost cells, threaded over bands.
+/// One rank's part of a problem, discrete in space: `dq/dt = L(q, t)` on planes with ghost cells,
+/// threaded over bands of rows.
 class System {
  public:
-  /// The step `out = base + factor L(q)`, with `base = q + pull (anchor - q)`, or 0 without an
-  /// anchor.
-  struct Stage {
+  /// Adds `share (anchor - q)`.
+  struct Pull {
     const Planes* anchor = nullptr;
-    double pull = 0;
-    double factor = 1;
-    bool viscous = true;  ///< whether `L` includes the physical viscosity
-    bool others = true;   ///< and the other terms
+    double share = 0;
   };
 
-  explicit System(Problem problem);
+  /// `out = q + pulls + factor L(q)`. In this form, a uniform flow stays so to the last bit.
+  struct Stage {
+    double factor = 1;
+    std::array<Pull, 2> pulls{};
+  };
+
+  /// The terms that a rate includes.
+  enum class Part { All, Viscous, Inviscid };
+
+  /// Refuses a part of the grid whose `states` states do not fit in `memory` bytes.
+  System(Problem problem, Team& team, int states, double memory);
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Equation& equation() const { return equation_; }
-  [[nodiscard]] cv::Rect interior() const { return interior_; }
+  [[nodiscard]] const Partition& partition() const { return partition_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] Boundaries& boundaries() { return *boundaries_; }
   [[nodiscard]] Planes make_state() const;
-  [[nodiscard]] double bytes_per_state() const;
 
-  void fill_ghosts(Planes& q, double time) const;
-
-  /// The ghosts of `q` must be filled. `out` may be neither `q` nor the anchor.
-  void evaluate(const Planes& q, const Instant& now, const Stage& stage, Planes& out);
+  // For these three, the ghosts of `q` must be filled, and `out` may be neither `q` nor an anchor.
+  void advance(const Planes& q, const Instant& now, const Stage& stage, Planes& out);
+  void rate(const Planes& q, const Instant& now, Planes& out, Part part = Part::All);
+  Pace pace(const Planes& q, double time);
 
   /// `out = base + factor rate`; `out` may be `base`.
   void add(const Planes& base, double factor, const Planes& rate, Planes& out) const;
@@ -41,19 +48,25 @@ class System {
   /// Makes a state or a rate free of divergence, if the equations ask for that.
   void constrain(Planes& q);
 
-  /// The ghosts of `q` must be filled.
-  Pace pace(const Planes& q, double time);
-
  private:
-  void for_each_band(const std::function<void(cv::Range rows, int worker)>& work) const;
-  [[nodiscard]] Tile band_of(const Planes& q, cv::Range rows) const;
+  struct Worker {
+    Terms terms;
+    Tile band;
+    Planes target;
+    std::vector<Extremes> extremes;  // by term
+  };
+
+  template <class Work>
+  void for_each_band(const Planes& q, const Work& work);
   void prepare_workers();
+  static void add_terms(Worker& worker, const Instant& now, double factor, Part part);
 
   Problem problem_;
   Equation equation_;
-  std::vector<Terms> workers_;
-  cv::Size halo_;
-  cv::Rect interior_;
+  std::vector<Worker> workers_;
+  Partition partition_;
+  Layout layout_;
+  std::optional<Boundaries> boundaries_;
   std::optional<Projection> projection_;
 };
 

@@ -14,18 +14,23 @@ struct Pace {
   std::array<double, 2> waves{};  ///< the fastest wave along x and along y, in cells per unit time
   double other = 0;               ///< diffusion and sources
 
-  double lowest =
-      std::numeric_limits<double>::infinity();  ///< of the state, if a term needs to know
-  double highest = -std::numeric_limits<double>::infinity();
+  // Of the state, if a term needs to know.
+  double lowest = 0;
+  double highest = 0;
 
   [[nodiscard]] double total() const { return waves[0] + waves[1] + other; }
 };
 
+/// What a term needs to know about the whole flow. Each is the largest of something, so neither
+/// bands nor ranks affect it.
+using Extremes = std::array<double, 4>;
+
 /// Where in time a rate is wanted.
 struct Instant {
   double time = 0;
-  double dt = 0;  ///< of the whole step
-  Pace pace;      ///< at the start of the step
+  double dt = 0;          ///< of the whole step
+  double euler_step = 0;  ///< the length of the Euler steps that the step is an average of
+  Pace pace;              ///< at the start of the step
 };
 
 /// One term of `dq/dt`. It sees a band of rows whose ghost cells are filled, and owns its scratch
@@ -42,8 +47,9 @@ class Term {
   /// `out += factor * rate` on `q.cells`. The rest of those rows of `out` may be spoilt.
   virtual void add_rate(const Tile& q, const Instant& now, double factor, Planes& out) = 0;
 
-  /// Infinite if the term cannot work on this state.
-  virtual Pace pace(const Tile& q, double time) = 0;
+  /// Not finite if the term cannot work on this state.
+  virtual Extremes survey(const Tile& q, double time) = 0;
+  virtual void add_pace(const Extremes& extremes, Pace& pace) = 0;
 
   /// Whether this is the physical viscosity, which ADI treats implicitly.
   [[nodiscard]] virtual bool is_viscous() const { return false; }

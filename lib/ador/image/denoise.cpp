@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
 #include "ador/image/filter_plan.hpp"
 #include "ador/image/pyramid.hpp"
@@ -67,10 +68,11 @@ detail::FilterPlan detail::plan_denoise(const cv::Mat& sample, const DenoiseOpti
           }};
 }
 
-DenoiseSummary denoise(const cv::Mat& image, cv::Mat& result, const DenoiseOptions& options,
+DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result, const DenoiseOptions& options,
                        const Progress& progress) {
   DenoiseSummary found;
-  detail::plan_denoise(detail::sample_of(image), options, found).apply(image, result, progress);
+  detail::plan_denoise(detail::sample_of(image), options, found)
+      .apply_into(image, result, progress);
   return found;
 }
 

@@ -28,7 +28,7 @@ struct DenoiseSummary {
 /// treats three channels as colours, in either order, and other channels one by one. Samples that
 /// are not finite stay so. `result` has the type of `image`, and may be `image`. An image under 8
 /// pixels across is too small for the filters, and gets `perona_malik`.
-DenoiseSummary denoise(const cv::Mat& image, cv::Mat& result, const DenoiseOptions& options = {},
-                       const Progress& progress = {});
+DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result,
+                       const DenoiseOptions& options = {}, const Progress& progress = {});
 
 }  // namespace ador

@@ -32,11 +32,11 @@ EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, dou
   return {std::max(0.02 * contrast, 0.1 * sigma), 12 * strength, 4, 1, 4};
 }
 
-EnhanceSummary enhance(bool coherence, const cv::Mat& image, cv::Mat& result,
+EnhanceSummary enhance(bool coherence, const cv::Mat& image, cv::OutputArray result,
                        const EnhanceOptions& options, const Progress& progress) {
   EnhanceSummary used;
   detail::plan_enhancing(detail::sample_of(image), coherence, options, used)
-      .apply(image, result, progress);
+      .apply_into(image, result, progress);
   return used;
 }
 
@@ -76,12 +76,12 @@ detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
           }};
 }
 
-EnhanceSummary enhance_edges(const cv::Mat& image, cv::Mat& result, const EnhanceOptions& options,
-                             const Progress& progress) {
+EnhanceSummary enhance_edges(const cv::Mat& image, cv::OutputArray result,
+                             const EnhanceOptions& options, const Progress& progress) {
   return enhance(false, image, result, options, progress);
 }
 
-EnhanceSummary enhance_coherence(const cv::Mat& image, cv::Mat& result,
+EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
                                  const EnhanceOptions& options, const Progress& progress) {
   return enhance(true, image, result, options, progress);
 }

@@ -32,13 +32,13 @@ struct EnhanceSummary {
 
 /// Weickert's edge-enhancing diffusion: `du/dt = div(D grad u)`, where `D` is 1 along an edge and
 /// `g` of its slope across it. Channels share `D`. Types are as for `perona_malik`.
-EnhanceSummary enhance_edges(const cv::Mat& image, cv::Mat& result,
+EnhanceSummary enhance_edges(const cv::Mat& image, cv::OutputArray result,
                              const EnhanceOptions& options = {}, const Progress& progress = {});
 
 /// Weickert's coherence-enhancing diffusion (1999), which closes gaps in ridges and fibres. `D` is
 /// almost 0 across them, and along them `1 - g(s)`, where `s^2` is the difference between the
 /// structure tensor's eigenvalues.
-EnhanceSummary enhance_coherence(const cv::Mat& image, cv::Mat& result,
+EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
                                  const EnhanceOptions& options = {}, const Progress& progress = {});
 
 }  // namespace ador

@@ -2,9 +2,15 @@
 
 #include <opencv2/core.hpp>
 
-#include "ador/core/tiles.hpp"
+#include "ador/core/output.hpp"
 
 namespace ador::detail {
+
+void FilterPlan::apply_into(const cv::Mat& image, cv::OutputArray result,
+                            const Progress& progress) const {
+  compute_into(image, result, image.depth(),
+               [&](const cv::Mat& input, cv::Mat& output) { apply(input, output, progress); });
+}
 
 // The ranges mirror each other, so a flipped image is sampled in the same places.
 std::vector<cv::Range> sampled_ranges(int length) {
@@ -24,6 +30,9 @@ std::vector<cv::Range> sampled_ranges(int length) {
 
 cv::Mat sample_of(const cv::Mat& image) {
   require_field(image);
+  if (image.isContinuous() && sampled_ranges(std::max(image.rows, image.cols)).size() == 1) {
+    return image;
+  }
   std::vector<cv::Mat> strips;
   for (const cv::Range rows : sampled_ranges(image.rows)) {
     std::vector<cv::Mat> pieces;

@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "ador/diffusion/diffusion.hpp"
 #include "ador/image/denoise.hpp"
 #include "ador/image/enhance.hpp"
 #include "ador/image/perona_malik.hpp"
@@ -16,10 +17,12 @@ struct FilterPlan {
 
   double margin = 0;
   std::function<void(const cv::Mat& image, cv::Mat& result, const Progress& progress)> apply;
+
+  void apply_into(const cv::Mat& image, cv::OutputArray result, const Progress& progress) const;
 };
 
-/// All that a method looks at to choose its settings: an image of up to 1024 pixels a side, and of
-/// a larger one, pieces from all over it, joined.
+/// All that a method looks at to choose its settings: an image of up to 1024 pixels a side itself,
+/// and of a larger one, pieces from all over it, joined.
 cv::Mat sample_of(const cv::Mat& image);
 
 /// Where those pieces lie along an axis, in rising order.
@@ -31,5 +34,9 @@ FilterPlan plan_perona_malik(const cv::Mat& sample, const PeronaMalikOptions& op
                              PeronaMalikSummary& used);
 FilterPlan plan_enhancing(const cv::Mat& sample, bool coherence, const EnhanceOptions& options,
                           EnhanceSummary& used);
+
+/// What Perona-Malik makes of the options that are left unset, and the operator it then runs.
+PeronaMalikSummary settings_for(const cv::Mat& image, const PeronaMalikOptions& options);
+Diffusion operator_for(const PeronaMalikOptions& options, EdgeFunction edge);
 
 }  // namespace ador::detail

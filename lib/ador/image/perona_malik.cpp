@@ -125,10 +125,11 @@ detail::FilterPlan detail::plan_perona_malik(const cv::Mat& sample,
           }};
 }
 
-PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
+PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
                                 const PeronaMalikOptions& options, const Progress& progress) {
   PeronaMalikSummary used;
-  detail::plan_perona_malik(detail::sample_of(image), options, used).apply(image, result, progress);
+  detail::plan_perona_malik(detail::sample_of(image), options, used)
+      .apply_into(image, result, progress);
   return used;
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "ador/core/progress.hpp"
-#include "ador/diffusion/diffusion.hpp"
+#include "ador/diffusion/edge.hpp"
 
 namespace ador {
 
@@ -32,7 +32,7 @@ struct PeronaMalikSummary {
 /// Perona and Malik's diffusion (1990): `u += step * sum g(|d|) d` over the differences `d` to a
 /// pixel's neighbours, with no flux through the border. Channels share one `g`. Any depth and
 /// number of channels; `result` has the type of `image`, and may be `image`.
-PeronaMalikSummary perona_malik(const cv::Mat& image, cv::Mat& result,
+PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
                                 const PeronaMalikOptions& options = {},
                                 const Progress& progress = {});
 
@@ -44,10 +44,4 @@ PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vect
                                    const PeronaMalikOptions& options = {},
                                    const Progress& progress = {});
 
-namespace detail {
-
-PeronaMalikSummary settings_for(const cv::Mat& image, const PeronaMalikOptions& options);
-Diffusion operator_for(const PeronaMalikOptions& options, EdgeFunction edge);
-
-}  // namespace detail
 }  // namespace ador

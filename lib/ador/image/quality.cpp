@@ -111,6 +111,11 @@ double sample_range(const cv::Mat& image) {
   return statistics.highest - statistics.lowest;
 }
 
+double detail::range_for_psnr(const cv::Mat& reference) {
+  const double range = sample_range(reference);
+  return range > 0 ? range : 1;
+}
+
 double psnr(const cv::Mat& image, const cv::Mat& reference, double range) {
   return -10 * std::log10(mean_over_blocks(image, reference, range, {}, squared_errors));
 }

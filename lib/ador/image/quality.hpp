@@ -15,13 +15,4 @@ double psnr(const cv::Mat& image, const cv::Mat& reference, double range);
 /// their 11 by 11 Gaussian window, wherever it fits inside the image and meets only finite samples.
 double ssim(const cv::Mat& image, const cv::Mat& reference, double range);
 
-namespace detail {
-
-/// `sample_range`, or 1 for a constant image.
-inline double range_for_psnr(const cv::Mat& reference) {
-  const double range = sample_range(reference);
-  return range > 0 ? range : 1;
-}
-
-}  // namespace detail
 }  // namespace ador

@@ -9,6 +9,7 @@
 #include "ador/core/samples.hpp"
 #include "ador/diffusion/kernel.hpp"
 #include "ador/image/denoise.hpp"
+#include "ador/image/filter_plan.hpp"
 #include "ador/image/noise.hpp"
 #include "ador/image/noise_model.hpp"
 #include "ador/image/pyramid.hpp"
@@ -25,8 +26,9 @@ constexpr double kWorthwhile = 2e-3;  // of the error, or 0.01 dB; the optimum i
 constexpr int kMostStrides = 8;
 constexpr int kStripRows = 16;  // of a difference, which then stays in the cache
 
-// Evenly spread crops, joined into one picture without holes.
-cv::Mat sample_of(const cv::Mat& image, int depth) {
+// Evenly spread crops, joined into one picture without holes. A search diffuses them hundreds of
+// times, so they cover a third of what `sample_of` takes.
+cv::Mat crops_of(const cv::Mat& image, int depth) {
   cv::Mat sample = image;
   for (const Axis axis : {Axis::Y, Axis::X}) {
     const int length = axis == Axis::X ? sample.cols : sample.rows;
@@ -82,9 +84,9 @@ Tuner::Tuner(const cv::Mat& noisy, const cv::Mat& reference, std::optional<doubl
   const NoiseModel noise =
       can_model ? model_noise(noisy, sigma) : NoiseModel{sigma ? *sigma : estimate_noise(noisy)};
   sigma_ = noise.sigma;
-  noisy_ = sample_of(noisy, work_depth_for(noisy.depth(), sigma_ > 0 ? sigma_ : 1));
+  noisy_ = crops_of(noisy, work_depth_for(noisy.depth(), sigma_ > 0 ? sigma_ : 1));
   if (!reference.empty()) {
-    target_ = sample_of(reference, noisy_.depth());
+    target_ = crops_of(reference, noisy_.depth());
   } else if (noise.correlation > 0.5 || sigma_ == 0) {
     judge_ = Judge::Denoiser;
     denoise(noisy_, target_);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "ador/core/reporting.hpp"
 #include "ador/image/quality.hpp"
 #include "ador/image/statistics.hpp"
 

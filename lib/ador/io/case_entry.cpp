@@ -81,7 +81,7 @@ std::string CaseEntry::string() const {
 double CaseEntry::number(bool may_be_infinite) const {
   double value = 0;
   if (is_string()) {
-    value = explained([&] { return Expression(string(), {}, *constants_)({}); });
+    value = explained([&] { return parse_formula(string(), {}, *constants_)({}); });
   } else if (node_ != nullptr && node_->is_number()) {
     value = node_->is_integer() ? static_cast<double>(node_->as_integer()->get())
                                 : node_->as_floating_point()->get();
@@ -108,12 +108,12 @@ int CaseEntry::whole_number(int least, int most) const {
 
 Formula CaseEntry::formula(const std::vector<std::string>& variables) const {
   if (is_string()) {
-    return explained([&] { return Formula(Expression(string(), variables, *constants_)); });
+    return explained([&] { return parse_formula(string(), variables, *constants_); });
   }
   if (node_ == nullptr || !node_->is_number()) {
     fail_type("a number, or a formula in quotes");
   }
-  return [value = number()](std::span<const double> /*variables*/) { return value; };
+  return Formula::constant(number());
 }
 
 }  // namespace ador::detail

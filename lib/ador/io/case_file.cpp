@@ -6,22 +6,19 @@
 
 #include "ador/io/case_tables.hpp"
 #include "ador/io/embedded.hpp"
-#include "ador/io/encoding.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr uintmax_t kMostCaseBytes = 1U << 20U;
-
 toml::table parse_source(const CaseSource& source) {
+  require(source.text.size() <= kMostCaseBytes, source.name,
+          " is over the limit of 1 MiB; check that it is a case");
   try {
-    return toml::parse(decode_text(source.text), source.name);
+    return toml::parse(source.text, source.name);
   } catch (const toml::parse_error& error) {
     throw InvalidArgument(text(source.name, ":", error.source().begin.line, ": ",
                                error.description(),
                                "; write key = value, with formulas and words in straight quotes"));
-  } catch (const InvalidArgument& error) {
-    throw InvalidArgument(text(source.name, ": ", error.what()));
   }
 }
 
@@ -121,7 +118,7 @@ std::vector<CaseSource> built_in_cases() {
   std::vector<CaseSource> cases;
   for (const auto& [file, content] : embedded_files()) {
     if (file.ends_with(".toml")) {
-      cases.push_back({Path(file).stem().string(), std::string(content)});
+      cases.push_back({std::string(file.substr(0, file.rfind('.'))), std::string(content)});
     }
   }
   return cases;
@@ -131,18 +128,22 @@ std::string summary_of(const CaseSource& source) {
   return source.text.starts_with("# ") ? source.text.substr(2, source.text.find('\n') - 2) : "";
 }
 
-CaseSource find_case(const std::string& name_or_path) {
+std::vector<std::string> built_in_case_names() {
   std::vector<std::string> names;
   for (const CaseSource& source : built_in_cases()) {
-    if (source.name == name_or_path) {
-      return source;
-    }
     names.push_back(source.name);
   }
-  const Path path(name_or_path);
-  require(path.has_extension() || path.has_parent_path() || std::filesystem::is_regular_file(path),
-          "there is no case or file named '", name_or_path, "'; ", suggestion(name_or_path, names));
-  return {name_or_path, read_file(path, kMostCaseBytes), path.parent_path()};
+  return names;
+}
+
+CaseSource built_in_case(const std::string& name) {
+  for (const CaseSource& source : built_in_cases()) {
+    if (source.name == name) {
+      return source;
+    }
+  }
+  throw InvalidArgument(text("there is no case or file named '", name, "'; ",
+                             suggestion(name, built_in_case_names())));
 }
 
 Case read_case(const CaseSource& source, const CaseEdits& edits) {

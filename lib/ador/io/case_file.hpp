@@ -4,15 +4,30 @@
 #include <vector>
 
 #include "ador/flow/problem.hpp"
-#include "ador/io/files.hpp"
 
 namespace ador::detail {
 
+inline constexpr size_t kMostCaseBytes = 1U << 20U;
+
+/// An initial field that a case takes from a file.
+struct FieldFile {
+  std::string path;
+  std::optional<std::string> field;  ///< of a frame; unset for an image
+  cv::Vec2d black_and_white{0, 1};
+};
+
+struct StoredField {
+  cv::Mat1d values;
+  Grid grid;
+};
+
+using FieldReader = std::function<StoredField(const FieldFile& file, const Grid& domain)>;
+
 /// A case's text, before it is read.
 struct CaseSource {
-  std::string name;  ///< a built-in case's, or the path as given
-  std::string text;
-  Path folder;  ///< that the files it names are relative to
+  std::string name;        ///< a built-in case's, or the path as given
+  std::string text;        ///< UTF-8
+  FieldReader read_field;  ///< if empty, files are refused once they are needed
 };
 
 /// Changes from the command line.
@@ -28,12 +43,13 @@ struct Case {
 };
 
 std::vector<CaseSource> built_in_cases();
+std::vector<std::string> built_in_case_names();
 
 /// The comment on a case's first line.
 std::string summary_of(const CaseSource& source);
 
-/// The built-in case of that name, or else the file, of at most 1 MiB.
-CaseSource find_case(const std::string& name_or_path);
+/// Throws `InvalidArgument`, with a suggestion, if there is none of that name.
+CaseSource built_in_case(const std::string& name);
 
 /// Throws `InvalidArgument`, with file, line and a suggestion, for any mistake.
 Case read_case(const CaseSource& source, const CaseEdits& edits = {});

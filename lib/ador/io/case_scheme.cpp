@@ -90,7 +90,7 @@ std::optional<ArtificialPressure> read_pressure(const CaseEntry& table) {
     }
     return
         [formula = table[key].formula({"divergence", "curl", "strain"})](const Deformation& flow) {
-          return formula(std::array{flow.divergence, flow.curl, flow.strain});
+          return formula({flow.divergence, flow.curl, flow.strain});
         };
   };
   const auto bulk = [own = coefficient("bulk"),
@@ -107,8 +107,10 @@ std::optional<ArtificialPressure> read_pressure(const CaseEntry& table) {
 
 Scheme::Stepper read_stepper(const CaseEntry& entry, const Problem& problem) {
   using Stepper = Scheme::Stepper;
-  const auto stepper = entry.choice<Stepper>(
-      {{"ssp-rk3", Stepper::SspRungeKutta3}, {"rk4", Stepper::RungeKutta4}, {"adi", Stepper::Adi}});
+  const auto stepper = entry.choice<Stepper>({{"ssp-rk3", Stepper::SspRungeKutta3},
+                                              {"ssp-rk4", Stepper::SspRungeKutta4},
+                                              {"rk4", Stepper::RungeKutta4},
+                                              {"adi", Stepper::Adi}});
   if (stepper == Stepper::Adi) {
     entry.require(problem.equations == Equations::Incompressible,
                   "is adi, which serves incompressible flow only; use rk4");
@@ -139,7 +141,6 @@ Scheme read_scheme(const CaseEntry& table, const Problem& problem) {
                      problem.equations == Equations::Incompressible,
                  "asks for the paper's method, which serves Burgers and incompressible flow; leave "
                  "it out");
-    scheme.stepper = Scheme::Stepper::RungeKutta4;
     scheme.stencil = read_stencil(table, Stencil::dsc());
     scheme.ador = read_ador(table, scheme.stencil);
     scheme.pressure = read_pressure(table["viscosity"]);

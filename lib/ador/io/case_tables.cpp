@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "ador/flow/equation.hpp"
+#include "ador/flow/stepper.hpp"
 
 namespace ador::detail {
 namespace {
@@ -89,7 +90,7 @@ void read_constants(const CaseEntry& table, Constants& constants) {
     table[name].require(std::find(taken.begin(), taken.end(), name) == taken.end(),
                         "already has a meaning; use another name");
     own[name] = table[name].number();
-    table[name].explained([&] { return Expression("0", {}, own)({}); });
+    table[name].explained([&] { return parse_formula("0", {}, own); });
   }
   constants.merge(own);
 }
@@ -117,7 +118,7 @@ Grid read_grid(const CaseEntry& table) {
   return grid;
 }
 
-void read_initial(const CaseEntry& table, const Path& folder, Problem& problem) {
+void read_initial(const CaseEntry& table, const FieldReader& read_field, Problem& problem) {
   if (table["v"]) {
     problem.initial["v"] = {};  // which tells 2-D Burgers that it carries a vector
   }
@@ -125,8 +126,9 @@ void read_initial(const CaseEntry& table, const Path& folder, Problem& problem) 
   table.allow_keys(names);
   for (const std::string& name : names) {
     const CaseEntry entry = table[name];
-    problem.initial[name] = entry.is_table() ? read_stored_field(entry, name, folder, problem.grid)
-                                             : entry.formula(coordinates(problem.grid));
+    problem.initial[name] = entry.is_table()
+                                ? read_stored_field(entry, name, read_field, problem.grid)
+                                : entry.formula(coordinates(problem.grid));
     problem.starts_from_files |= entry.is_table();
   }
 }
@@ -229,8 +231,6 @@ Schedule read_schedule(const CaseEntry& table) {
                         "needs more than 1e12 steps; use a longer one");
   } else if (table["cfl"]) {
     schedule.cfl = table["cfl"].number_above(0);
-    table["cfl"].require(schedule.cfl <= 1, "is ", schedule.cfl,
-                         ", which is unstable; use at most 1");
   }
   return schedule;
 }
@@ -250,11 +250,15 @@ Problem read_problem(const toml::table& document, const CaseSource& source) {
   if (problem.equations == Equations::Scalar) {
     read_flux(root["flux"], problem);
   }
-  read_initial(root["initial"], source.folder, problem);
+  read_initial(root["initial"], source.read_field, problem);
   problem.sources = read_sources(root["source"], problem);
   read_boundaries(root["boundary"], problem);
   problem.time = read_schedule(root["time"]);
   problem.scheme = read_scheme(root["scheme"], problem);
+  const double cfl = problem.time.cfl.value_or(0);
+  const double most_cfl = stepping_of(problem).most_cfl;
+  root["time"]["cfl"].require(cfl <= most_cfl * (1 + 1e-5), "is ", cfl,
+                              ", which is unstable; use at most ", most_cfl);
   root["exact"].allow_keys(field_names(problem));
   problem.exact = read_formulas(root["exact"], field_names(problem), coordinates(problem.grid));
   return problem;

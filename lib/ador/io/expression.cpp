@@ -3,11 +3,11 @@
 #include <muParser.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 
 #include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/io/expression_program.hpp"
 #include "ador/io/names.hpp"
 
 namespace ador::detail {
@@ -71,19 +71,11 @@ std::string explain(const mu::ParserError& error, const mu::Parser& parser) {
 
 }  // namespace
 
-struct Expression::Compiled {
+Formula parse_formula(const std::string& source, const std::vector<std::string>& variables,
+                      const Constants& constants) {
+  refuse_misreadings(source);
   mu::Parser parser;
-  std::vector<double> values;
-};
-
-Expression::Expression(std::string source, std::vector<std::string> variables, Constants constants)
-    : source_(std::move(source)),
-      variables_(std::move(variables)),
-      constants_(std::move(constants)),
-      compiled_(std::make_unique<Compiled>()) {
-  refuse_misreadings(source_);
-  mu::Parser& parser = compiled_->parser;
-  compiled_->values.resize(variables_.size());
+  std::vector<double> values(variables.size());
   try {
     parser.EnableOptimizer(false);  // it regroups arithmetic, which breaks exact symmetry
     parser.ClearConst();
@@ -100,30 +92,18 @@ Expression::Expression(std::string source, std::vector<std::string> variables, C
         "hypot", +[](double x, double y) { return std::hypot(x, y); });
     parser.DefineFun(
         "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
-    for (const auto& [name, value] : constants_) {
+    for (const auto& [name, value] : constants) {
       parser.DefineConst(name, value);
     }
-    for (size_t i = 0; i < variables_.size(); ++i) {
-      parser.DefineVar(variables_[i], &compiled_->values[i]);
+    for (size_t i = 0; i < variables.size(); ++i) {
+      parser.DefineVar(variables[i], &values[i]);
     }
-    parser.SetExpr(source_);
+    parser.SetExpr(source);
     parser.Eval();
+    return formula_of(parser.GetByteCode(), values.data());
   } catch (const mu::ParserError& error) {
-    throw InvalidArgument(
-        text("cannot read the formula '", source_, "': ", explain(error, parser)));
+    throw InvalidArgument(text("cannot read the formula '", source, "': ", explain(error, parser)));
   }
-}
-
-Expression::Expression(const Expression& other)
-    : Expression(other.source_, other.variables_, other.constants_) {}
-
-Expression::Expression(Expression&& other) noexcept = default;
-Expression::~Expression() = default;
-
-double Expression::operator()(std::span<const double> values) const {
-  std::copy_n(values.begin(), std::min(values.size(), variables_.size()),
-              compiled_->values.begin());
-  return compiled_->parser.Eval();
 }
 
 EdgeShape parse_edge(const std::string& name_or_formula, const Constants& constants) {
@@ -135,9 +115,9 @@ EdgeShape parse_edge(const std::string& name_or_formula, const Constants& consta
     }
     return choose("edge function", name_or_formula, names);
   }
-  return EdgeFormula{name_or_formula, [g = Expression(name_or_formula, {"s", "kappa"}, constants)](
-                                          double s, double kappa) {
-                       return g(std::array{s, kappa});
+  return EdgeFormula{name_or_formula, [g = parse_formula(name_or_formula, {"s", "kappa"},
+                                                         constants)](double s, double kappa) {
+                       return g({s, kappa});
                      }};
 }
 

@@ -20,8 +20,8 @@ namespace {
 namespace fs = std::filesystem;
 
 [[noreturn]] void fail(std::string_view verb, const Path& path, int code, std::string_view remedy) {
-  throw Error(text("cannot ", verb, " '", path.string(),
-                   "': ", std::generic_category().message(code), "; ", remedy));
+  throw FileError(text("cannot ", verb, " '", path.string(),
+                       "': ", std::generic_category().message(code), "; ", remedy));
 }
 
 [[noreturn]] void fail_to_write(const Path& path, int code) {
@@ -56,8 +56,8 @@ std::string read_start(const Path& path, size_t count) {
 std::string read_file(const Path& path, uintmax_t limit) {
   std::string bytes = read_start(path, limit + 1);
   if (bytes.size() > limit) {
-    throw Error(text("'", path.string(), "' is over the limit of ", limit >> 20U,
-                     " MiB; check that it is the right file"));
+    throw FileError(text("'", path.string(), "' is over the limit of ", limit >> 20U,
+                         " MiB; check that it is the right file"));
   }
   return bytes;
 }
@@ -66,8 +66,8 @@ void require_writable(const Path& path, Existing existing) {
   std::error_code absent;
   const fs::file_status status = fs::status(path, absent);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
-    throw Error(text("cannot write '", path.string(),
-                     "': it is not an ordinary file; choose another name"));
+    throw FileError(text("cannot write '", path.string(),
+                         "': it is not an ordinary file; choose another name"));
   }
   if (existing == Existing::Keep && fs::exists(fs::symlink_status(path, absent))) {
     fail_to_write(path, EEXIST);

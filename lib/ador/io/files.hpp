@@ -5,11 +5,19 @@
 #include <string>
 #include <string_view>
 
+#include "ador/core/error.hpp"
+
 namespace ador::detail {
 
 using Path = std::filesystem::path;
 
 enum class Existing { Keep, Replace };
+
+/// Its message names the file and a remedy, so callers need add neither.
+class FileError : public Error {
+ public:
+  using Error::Error;
+};
 
 /// The whole of a file of at most `limit` bytes.
 std::string read_file(const Path& path, uintmax_t limit);

@@ -1,110 +1,142 @@
 #include "ador/io/frame_file.hpp"
 
-#include <fmt/format.h>
-
 #include "ador/core/require.hpp"
-#include "ador/io/hdf5.hpp"
 
 namespace ador::detail {
 namespace {
 
 using Integers = std::vector<int64_t>;
 
-void write_fields(const Hdf5Group& group, const NamedFields& fields) {
-  for (const auto& [name, values] : fields) {
-    group.write_array(name, values);
+constexpr const char* kFields = "VTKHDF/PointData";
+constexpr const char* kConserved = "ador/conserved";
+
+void create_arrays(const Hdf5Group& group, const NamedFields& fields, cv::Size size) {
+  for (const NamedField& field : fields) {
+    group.create_array(field.name, size);
   }
 }
 
-NamedFields read_fields(const Hdf5Group& group) {
+void write_arrays(const Hdf5Group& group, const NamedFields& fields, cv::Point corner) {
+  for (const auto& [name, values] : fields) {
+    group.write_array(name, corner, values);
+  }
+}
+
+NamedFields read_arrays(const Hdf5Group& group, cv::Rect cells) {
   NamedFields fields;
   for (const std::string& name : group.members()) {
-    fields.push_back({name, group.read_array(name)});
+    fields.push_back({name, group.read_array(name, cells)});
   }
   return fields;
 }
 
-void write_contents(const Hdf5Group& file, const Frame& frame, const Case& flow) {
-  const Grid& grid = flow.problem.grid;
+[[noreturn]] void fail_to_read(
+    const Path& path, std::string_view cause,
+    std::string_view remedy = "check that it is a whole frame from ador flow") {
+  throw Error(text("cannot read the frame '", path.string(), "': ", cause, "; ", remedy));
+}
+
+}  // namespace
+
+FrameWriter::FrameWriter(const Case& flow, const Path& path)
+    : flow_(flow), path_(path), pending_(path, Existing::Keep) {}
+
+template <class Write>
+void FrameWriter::writing(const Write& write) {
+  try {
+    write();
+  } catch (const Error& error) {
+    throw FileError(text("cannot write '", path_.string(), "': ", error.what(),
+                         "; check that the disk has room"));
+  }
+}
+
+void FrameWriter::start(const Frame& piece) {
+  file_ = Hdf5Group::create_file(pending_.path());
+  const Grid& grid = flow_.problem.grid;
   const cv::Point2d origin = grid.at({0, 0});
-  const Hdf5Group image = file.create_group("VTKHDF");
+  const Hdf5Group image = file_->create_group("VTKHDF");
   image.set_attribute("Version", Integers{1, 0});
   image.set_attribute("Type", "ImageData");
   image.set_attribute("WholeExtent", Integers{0, grid.x.count - 1, 0, grid.y.count - 1, 0, 0});
   image.set_attribute("Origin", std::vector{origin.x, origin.y, 0.0});
   image.set_attribute("Spacing", std::vector{grid.x.spacing(), grid.y.spacing(), 1.0});
   image.set_attribute("Direction", std::vector<double>{1, 0, 0, 0, 1, 0, 0, 0, 1});
-  write_fields(image.create_group("PointData"), frame.fields);
+  create_arrays(file_->create_group(kFields), piece.fields, grid.size());
 
-  const Hdf5Group own = file.create_group("ador");
+  const Hdf5Group own = file_->create_group("ador");
   own.set_attribute("version", Integers{kFrameVersion});
-  own.set_attribute("time", std::vector{frame.time});
-  own.set_attribute("steps", Integers{frame.steps});
-  own.write_text("case", flow.text);
-  write_fields(own.create_group("conserved"), frame.conserved);
-  file.flush();
+  own.set_attribute("time", std::vector{piece.time});
+  own.set_attribute("steps", Integers{piece.steps});
+  own.write_text("case", flow_.text);
+  create_arrays(file_->create_group(kConserved), piece.conserved, grid.size());
 }
 
-template <class Read>
-auto reading(const Path& path, const Read& read) {
-  const auto failure = [&](std::string_view cause, std::string_view remedy) {
-    return Error(text("cannot read the frame '", path.string(), "': ", cause, "; ", remedy));
-  };
-  double version = 0;
-  try {
-    const Hdf5Group file = Hdf5Group::open_file(path);
-    version = file.open_group("ador").number_attribute("version");
-    if (version <= kFrameVersion) {
-      return read(file);
+void FrameWriter::write(cv::Rect cells, const Frame& piece) {
+  writing([&] {
+    if (!file_) {
+      start(piece);
     }
-  } catch (const Error& error) {
-    throw failure(error.what(), "check that it is a whole frame from ador flow");
-  }
-  throw failure(text("its version is ", version, ", and this ador reads up to ", kFrameVersion),
-                "use a newer ador");
-}
-
-}  // namespace
-
-void write_frame(const Frame& frame, const Case& flow, const Path& path) {
-  PendingFile pending(path, Existing::Keep);
-  try {
-    write_contents(Hdf5Group::create_file(pending.path()), frame, flow);
-  } catch (const Error& error) {
-    throw Error(text("cannot write '", path.string(), "': ", error.what(),
-                     "; check that the disk has room"));
-  }
-  pending.commit();
-}
-
-StoredFrame read_frame(const Path& path) {
-  return reading(path, [](const Hdf5Group& file) {
-    const Hdf5Group own = file.open_group("ador");
-    return StoredFrame{
-        {own.number_attribute("time"), static_cast<int64_t>(own.number_attribute("steps")),
-         read_fields(file.open_group("VTKHDF/PointData")),
-         read_fields(own.open_group("conserved"))},
-        own.read_text("case")};
+    write_arrays(file_->open_group(kFields), piece.fields, cells.tl());
+    write_arrays(file_->open_group(kConserved), piece.conserved, cells.tl());
   });
 }
 
-double read_frame_time(const Path& path) {
-  return reading(
-      path, [](const Hdf5Group& file) { return file.open_group("ador").number_attribute("time"); });
+void FrameWriter::commit() {
+  writing([&] { file_->flush(); });
+  file_.reset();
+  pending_.commit();
 }
 
-std::string frame_as_csv(const Frame& frame, const Grid& grid) {
-  std::string csv = "x";
-  for (const NamedField& field : frame.fields) {
-    csv += "," + field.name;
+template <class Read>
+auto FrameReader::reading(const Read& read) const {
+  try {
+    return read();
+  } catch (const Error& error) {
+    fail_to_read(path_, error.what());
   }
-  for (int i = 0; i < grid.x.count; ++i) {
-    csv += fmt::format("\n{}", grid.x.at(i));
-    for (const NamedField& field : frame.fields) {
-      csv += fmt::format(",{}", field.values(i));
+}
+
+FrameReader::FrameReader(Path path) : path_(std::move(path)) {
+  file_ = reading([&] { return Hdf5Group::open_file(path_); });
+  const Hdf5Group own = reading([&] { return file_->open_group("ador"); });
+  if (const double version = reading([&] { return own.number_attribute("version"); });
+      !(version <= kFrameVersion)) {
+    fail_to_read(path_,
+                 text("its version is ", version, ", and this ador reads up to ", kFrameVersion),
+                 "use a newer ador");
+  }
+  reading([&] {
+    time_ = own.number_attribute("time");
+    steps_ = static_cast<int64_t>(own.number_attribute("steps"));
+    case_text_ = own.read_text("case");
+    field_names_ = file_->open_group(kFields).members();
+    for (const char* place : {kFields, kConserved}) {
+      const Hdf5Group group = file_->open_group(place);
+      for (const std::string& name : group.members()) {
+        const cv::Size size = group.array_size(name);
+        require(cells_.empty() || cells_.size() == size, "its fields differ in size");
+        cells_ = {{}, size};
+      }
     }
+  });
+}
+
+void FrameReader::require_grid(const Grid& grid) const {
+  if (cells_ != grid.cells()) {
+    fail_to_read(path_, "its fields are not the size of the case's grid");
   }
-  return csv + "\n";
+}
+
+Frame FrameReader::read(cv::Rect cells) const {
+  return reading([&] {
+    return Frame{time_, steps_, read_arrays(file_->open_group(kFields), cells),
+                 read_arrays(file_->open_group(kConserved), cells)};
+  });
+}
+
+cv::Mat1d FrameReader::read_field(const std::string& name, cv::Rect cells) const {
+  return reading([&] { return file_->open_group(kFields).read_array(name, cells); });
 }
 
 }  // namespace ador::detail

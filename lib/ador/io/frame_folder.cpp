@@ -55,35 +55,20 @@ void FrameFolder::start_afresh(Existing existing) {
   }
 }
 
-StoredFrame FrameFolder::resume() {
+FrameReader FrameFolder::resume() {
   for (const Path& file : files_of_a_run()) {
     if (file.extension() == ".vtkhdf") {
-      times_[*frame_number(file)] = read_frame_time(file);
+      times_[*frame_number(file)] = FrameReader(file).time();
     }
   }
   if (times_.empty()) {
     throw Error(text("there is no frame to resume in '", folder_.string(),
                      "'; leave out --resume to start the run"));
   }
-  return read_frame(path_of(times_.rbegin()->first));
+  return FrameReader(path_of(last_number()));
 }
 
-int FrameFolder::add(const Frame& frame, const Case& flow) {
-  // A resumed run comes here first with its last frame, whose companions a kill may have cut off.
-  if (times_.empty() || frame.time > times_.rbegin()->second) {
-    const int number = times_.empty() ? 0 : times_.rbegin()->first + 1;
-    write_frame(frame, flow, path_of(number));
-    times_[number] = frame.time;
-  }
-  write_companions(frame, flow);
-  return times_.rbegin()->first;
-}
-
-void FrameFolder::write_companions(const Frame& frame, const Case& flow) const {
-  const Path csv = path_of(times_.rbegin()->first, "csv");
-  if (flow.problem.grid.dimensions == 1 && !std::filesystem::exists(csv)) {
-    write_file(csv, frame_as_csv(frame, flow.problem.grid), Existing::Keep);
-  }
+void FrameFolder::write_series() const {
   std::vector<std::string> entries;
   for (const auto& [number, time] : times_) {
     entries.push_back(fmt::format(R"(    {{"name": "{}", "time": {}}})",

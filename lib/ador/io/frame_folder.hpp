@@ -21,10 +21,15 @@ class FrameFolder {
   void start_afresh(Existing existing);
 
   /// Takes up the frames that are there, and returns the last.
-  StoredFrame resume();
+  FrameReader resume();
 
-  /// Writes the next frame, and its CSV in 1-D. Returns its number.
-  int add(const Frame& frame, const Case& flow);
+  /// Takes note that the frame after the last has been written.
+  void count_frame(double time) { times_.emplace(last_number() + 1, time); }
+  void write_series() const;
+
+  /// -1 if there is no frame.
+  [[nodiscard]] int last_number() const { return times_.empty() ? -1 : times_.rbegin()->first; }
+  [[nodiscard]] double last_time() const { return times_.rbegin()->second; }
 
   [[nodiscard]] const std::map<int, double>& times() const { return times_; }
   [[nodiscard]] Path path_of(int frame, std::string_view extension = "vtkhdf") const;
@@ -32,7 +37,6 @@ class FrameFolder {
 
  private:
   [[nodiscard]] std::vector<Path> files_of_a_run() const;
-  void write_companions(const Frame& frame, const Case& flow) const;
 
   Path folder_;
   std::map<int, double> times_;  // by frame number

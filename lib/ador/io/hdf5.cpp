@@ -38,10 +38,12 @@ Id untimed(hid_t kind) {
   return properties;
 }
 
-// Files get their names only when whole, and many cluster file systems have no locks.
+// Files get their names only when whole, and many cluster file systems have no locks. Data that
+// waited in the sieve buffer would be written on closing, where a failure goes unreported.
 Id unlocked() {
   Id properties = own(H5Pcreate(H5P_FILE_ACCESS), "properties");
   check(H5Pset_file_locking(*properties, false, true), "properties");
+  check(H5Pset_sieve_buf_size(*properties, 0), "properties");
   return properties;
 }
 
@@ -63,13 +65,32 @@ void write_attribute(hid_t owner, const std::string& name, hid_t type, const Id&
   check(H5Awrite(*attribute, type, data), name);
 }
 
-void write_dataset(hid_t owner, const std::string& name, hid_t type, const Id& space,
-                   const void* data) {
-  const Id dataset = own(H5Dcreate2(owner, name.c_str(), type, *space, H5P_DEFAULT,
-                                    *untimed(H5P_DATASET_CREATE), H5P_DEFAULT),
-                         name);
-  check(H5Dwrite(*dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data), name);
+Id create_dataset(hid_t owner, const std::string& name, hid_t type, const Id& space) {
+  return own(H5Dcreate2(owner, name.c_str(), type, *space, H5P_DEFAULT,
+                        *untimed(H5P_DATASET_CREATE), H5P_DEFAULT),
+             name);
 }
+
+// Some cells of an array, as HDF5 wants them named.
+struct Selection {
+  Id dataset;
+  Id in_file;
+  Id in_memory;
+
+  Selection(hid_t owner, const std::string& name, cv::Rect cells)
+      : dataset(own(H5Dopen2(owner, name.c_str(), H5P_DEFAULT), name)),
+        in_file(own(H5Dget_space(*dataset), name)) {
+    const int rank = H5Sget_simple_extent_ndims(*in_file);
+    check(rank == 1 || rank == 2 ? 0 : -1, name);
+    const std::vector<hsize_t> start{static_cast<hsize_t>(cells.y), static_cast<hsize_t>(cells.x)};
+    const std::vector<hsize_t> count{static_cast<hsize_t>(cells.height),
+                                     static_cast<hsize_t>(cells.width)};
+    check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, &start[2 - rank], nullptr, &count[2 - rank],
+                              nullptr),
+          name);
+    in_memory = space_of(count);
+  }
+};
 
 }  // namespace
 
@@ -125,30 +146,46 @@ double Hdf5Group::number_attribute(const std::string& name) const {
   return value;
 }
 
-void Hdf5Group::write_array(const std::string& name, const cv::Mat1d& values) const {
-  std::vector<hsize_t> shape{static_cast<hsize_t>(values.cols)};
-  if (values.rows > 1) {
-    shape.insert(shape.begin(), values.rows);
+void Hdf5Group::create_array(const std::string& name, cv::Size size) const {
+  std::vector<hsize_t> shape{static_cast<hsize_t>(size.width)};
+  if (size.height > 1) {
+    shape.insert(shape.begin(), size.height);
   }
-  write_dataset(*id_, name, H5T_NATIVE_DOUBLE, space_of(shape),
-                (values.isContinuous() ? values : values.clone()).data);
+  create_dataset(*id_, name, H5T_NATIVE_DOUBLE, space_of(shape));
+}
+
+cv::Size Hdf5Group::array_size(const std::string& name) const {
+  const Id space = Selection(*id_, name, {0, 0, 1, 1}).in_file;
+  std::array<hsize_t, 2> shape{1, 1};
+  check(
+      H5Sget_simple_extent_dims(*space, &shape.at(2 - H5Sget_simple_extent_ndims(*space)), nullptr),
+      name);
+  check(shape[0] <= INT_MAX && shape[1] <= INT_MAX ? 0 : -1, name);
+  return {static_cast<int>(shape[1]), static_cast<int>(shape[0])};
+}
+
+void Hdf5Group::write_array(const std::string& name, cv::Point corner,
+                            const cv::Mat1d& values) const {
+  const Selection cells(*id_, name, {corner, values.size()});
+  check(H5Dwrite(*cells.dataset, H5T_NATIVE_DOUBLE, *cells.in_memory, *cells.in_file, H5P_DEFAULT,
+                 (values.isContinuous() ? values : values.clone()).data),
+        name);
+}
+
+cv::Mat1d Hdf5Group::read_array(const std::string& name, cv::Rect cells) const {
+  const Selection selection(*id_, name, cells);
+  cv::Mat1d values(cells.size());
+  check(H5Dread(*selection.dataset, H5T_NATIVE_DOUBLE, *selection.in_memory, *selection.in_file,
+                H5P_DEFAULT, values.data),
+        name);
+  return values;
 }
 
 void Hdf5Group::write_text(const std::string& name, const std::string& value) const {
-  write_dataset(*id_, name, *text_type(value.size()), space_of({}), value.c_str());
-}
-
-cv::Mat1d Hdf5Group::read_array(const std::string& name) const {
-  const Id dataset = own(H5Dopen2(*id_, name.c_str(), H5P_DEFAULT), name);
-  const Id space = own(H5Dget_space(*dataset), name);
-  const int rank = H5Sget_simple_extent_ndims(*space);
-  check(rank == 1 || rank == 2 ? 0 : -1, name);
-  std::array<hsize_t, 2> shape{1, 1};
-  check(H5Sget_simple_extent_dims(*space, &shape.at(2 - rank), nullptr), name);
-  check(shape[0] <= INT_MAX && shape[1] <= INT_MAX ? 0 : -1, name);
-  cv::Mat1d values(static_cast<int>(shape[0]), static_cast<int>(shape[1]));
-  check(H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data), name);
-  return values;
+  const Id type = text_type(value.size());
+  check(H5Dwrite(*create_dataset(*id_, name, *type, space_of({})), *type, H5S_ALL, H5S_ALL,
+                 H5P_DEFAULT, value.c_str()),
+        name);
 }
 
 std::string Hdf5Group::read_text(const std::string& name) const {

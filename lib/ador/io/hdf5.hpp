@@ -26,10 +26,13 @@ class Hdf5Group {
   void set_attribute(const std::string& name, const std::string& value) const;
   [[nodiscard]] double number_attribute(const std::string& name) const;
 
-  /// One row is stored with one dimension.
-  void write_array(const std::string& name, const cv::Mat1d& values) const;
+  /// Of doubles. One row is stored with one dimension.
+  void create_array(const std::string& name, cv::Size size) const;
+  [[nodiscard]] cv::Size array_size(const std::string& name) const;
+  void write_array(const std::string& name, cv::Point corner, const cv::Mat1d& values) const;
+  [[nodiscard]] cv::Mat1d read_array(const std::string& name, cv::Rect cells) const;
+
   void write_text(const std::string& name, const std::string& value) const;
-  [[nodiscard]] cv::Mat1d read_array(const std::string& name) const;
   [[nodiscard]] std::string read_text(const std::string& name) const;
 
   /// Reports a write that failed late, which closing the file would not.

@@ -32,10 +32,9 @@ template <class Work>
 void ImageSink::writing(const Work& work) {
   try {
     work();
+  } catch (const FileError&) {
+    throw;
   } catch (const Error& error) {
-    if (std::string_view(error.what()).starts_with("cannot write")) {
-      throw;
-    }
     throw Error(text("cannot write '", path_.string(), "': ", error.what(),
                      "; free some space, or try a .tif file"));
   }

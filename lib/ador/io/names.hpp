@@ -16,15 +16,24 @@ template <class Value>
 using Choices = std::vector<std::pair<std::string, Value>>;
 
 template <class Value>
-Value choose(std::string_view what, std::string_view given, const Choices<Value>& choices) {
+std::vector<std::string> names_in(const Choices<Value>& choices) {
   std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto& choice : choices) {
+    names.push_back(choice.first);
+  }
+  return names;
+}
+
+template <class Value>
+Value choose(std::string_view what, std::string_view given, const Choices<Value>& choices) {
   for (const auto& [name, value] : choices) {
     if (name == given) {
       return value;
     }
-    names.push_back(name);
   }
-  throw InvalidArgument(text("unknown ", what, " '", given, "'; ", suggestion(given, names)));
+  throw InvalidArgument(
+      text("unknown ", what, " '", given, "'; ", suggestion(given, names_in(choices))));
 }
 
 std::string lower_case(std::string name);

@@ -6,6 +6,7 @@
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "ador/core/reporting.hpp"
 #include "ador/io/encoding.hpp"
 #include "ador/io/memory.hpp"
 #include "ador/report/edge_curves.hpp"
@@ -33,24 +34,15 @@ struct Truth {
 };
 
 Entry run_entry(Candidate candidate, const Problem& problem, const Progress& progress) {
-  Entry entry{std::move(candidate), problem};
-  Simulation simulation(problem, nullptr, usable_memory());
-  try {
-    for (const double time : problem.time.outputs) {
-      simulation.advance_to(time, progress);
-    }
-    entry.fields = simulation.frame().fields;
-  } catch (const BlowUp& error) {
-    entry.blow_up = error.what();
-  }
-  entry.reached = simulation.time();
-  entry.seconds = simulation.seconds();
-  return entry;
+  const History run = record_history(problem, progress, Keep::LastFrame, usable_memory());
+  return {std::move(candidate), problem,
+          run.blow_up,          run.reached,
+          run.seconds,          run.blow_up.empty() ? run.frames.back().fields : NamedFields()};
 }
 
 Truth truth_for(const Problem& problem, const Progress& progress) {
   if (const auto exact = exact_solution(problem)) {
-    if (NamedFields fields = exact->at(problem.time.end);
+    if (NamedFields fields = exact->at(problem.time.end, problem.grid.cells());
         std::ssize(fields) == equation_of(problem).size()) {
       return {exact->name, ordered_like(equation_of(problem), fields)};
     }
@@ -211,7 +203,7 @@ std::string page_of(const ComparisonReport& report, const std::vector<Entry>& en
 ComparisonReport compare_on_flow(const FlowComparisonOptions& options, const Progress& progress) {
   const Problem problem = read_case(options.source, options.edits).problem;
   const Grid& grid = problem.grid;
-  const Simulation fits_in_memory(problem, nullptr, usable_memory());
+  const Simulation fits_in_memory(problem, {usable_memory()});
   const std::vector<Candidate> candidates = candidates_for(problem, options);
   const auto edits_for = [&](const Candidate& candidate) {
     CaseEdits edits = options.edits;

@@ -6,6 +6,7 @@
 
 #include "ador/flow/history.hpp"
 #include "ador/io/case_file.hpp"
+#include "ador/io/files.hpp"
 #include "ador/report/results_table.hpp"
 
 namespace ador::detail {

@@ -28,7 +28,7 @@ ExactCurves::ExactCurves(Problem problem) {
 
 void ExactCurves::add_to(Chart& chart, const std::string& field, double time, bool labelled) {
   if (exact_ && !by_time_.contains(time)) {
-    by_time_[time] = exact_->at(time);
+    by_time_[time] = exact_->at(time, grid_.cells());
   }
   if (const cv::Mat1d* values = find_field(by_time_[time], field)) {
     chart.series.push_back(

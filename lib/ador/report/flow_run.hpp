@@ -1,13 +1,13 @@
 #pragma once
 
-#include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "ador/core/progress.hpp"
+#include "ador/core/team.hpp"
 #include "ador/flow/exact.hpp"
 #include "ador/io/case_file.hpp"
+#include "ador/io/files.hpp"
 
 namespace ador::detail {
 
@@ -15,6 +15,7 @@ struct RunOptions {
   Path folder;
   Existing existing = Existing::Keep;
   bool resume = false;
+  Team* team = &Team::alone();
 };
 
 struct OutputSummary {
@@ -34,7 +35,8 @@ struct RunSummary {
 };
 
 /// Runs a case to its end, and writes its frames and pictures. If it is cancelled or blows up, the
-/// last sound state is written as a frame before that is thrown.
+/// last sound state is written as a frame before that is thrown. In a team, every rank calls this,
+/// and only the leader gets a full summary.
 RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress& progress = {});
 
 }  // namespace ador::detail

@@ -8,9 +8,11 @@
 #include <mutex>
 
 #include "ador/core/parallel.hpp"
+#include "ador/core/reporting.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/image/denoise.hpp"
 #include "ador/image/quality.hpp"
+#include "ador/image/statistics.hpp"
 #include "ador/io/encoding.hpp"
 #include "ador/io/expression.hpp"
 

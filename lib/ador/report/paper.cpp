@@ -8,6 +8,7 @@
 
 #include "ador/core/parallel.hpp"
 #include "ador/io/case_file.hpp"
+#include "ador/io/find_case.hpp"
 
 namespace ador::detail {
 namespace {

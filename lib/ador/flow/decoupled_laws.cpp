@@ -1,15 +1,15 @@
-// Laws whose components are their own characteristic fields. Included once for each SIMD target.
-#if defined(ADOR_FLOW_SCALAR_LAWS_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef ADOR_FLOW_SCALAR_LAWS_INL
-#undef ADOR_FLOW_SCALAR_LAWS_INL
-#else
-#define ADOR_FLOW_SCALAR_LAWS_INL
-#endif
+// Laws whose components are their own characteristic fields.
+#include "ador/flow/sweep.hpp"
 
-#include "ador/flow/law-inl.hpp"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/decoupled_laws.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/sweep-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
+namespace {
 
 /// The first component is the one that sets the speed.
 template <size_t kComponents>
@@ -25,11 +25,20 @@ struct Decoupled {
 
   static HWY_INLINE Notes notes(const State<kSize>& q) { return {q[0]}; }
   static HWY_INLINE Doubles fastest(const Notes& notes) { return hn::Abs(notes[0]); }
+  static HWY_INLINE Doubles typical_speed(const Notes& notes) { return fastest(notes); }
+
+  [[nodiscard]] HWY_INLINE State<kSize> sizes(const Notes& /*sum*/) const {
+    State<kSize> sizes;
+    sizes.fill(all(span));
+    return sizes;
+  }
 
   struct Face {
     State<kSize> speed;
     State<kSize> sharpness;
     Doubles scale;
+
+    Face() = default;
 
     HWY_INLINE Face(const Decoupled& law, const std::array<Notes, 4>& cells)
         : scale(all(law.span)) {
@@ -72,7 +81,7 @@ struct DriftLaw : Decoupled<2> {
 /// A flux given as a function. Its speed at a face is the largest over all values between the
 /// cells', since a flux that is not convex can be still at both sides of a moving shock.
 struct ScalarLaw : Decoupled<1> {
-  using Lanes = std::array<double, hn::MaxLanes(hn::ScalableTag<double>())>;
+  using Lanes = std::array<double, kLanes>;
 
   const ScalarFlux& function;
 
@@ -80,19 +89,19 @@ struct ScalarLaw : Decoupled<1> {
 
   static HWY_INLINE Lanes lanes_of(Doubles vector) {
     Lanes lanes{};
-    hn::StoreU(vector, hn::ScalableTag<double>(), lanes.data());
+    hn::StoreU(vector, kTag, lanes.data());
     return lanes;
   }
 
-  [[nodiscard]] HWY_INLINE State<1> flux(const State<1>& q, const Notes& /*notes*/) const {
-    Lanes lanes = lanes_of(q[0]);
-    for (double& lane : lanes) {
-      lane = function(lane);
-    }
-    return {hn::LoadU(hn::ScalableTag<double>(), lanes.data())};
+  [[nodiscard]] HWY_INLINE Doubles typical_speed(const Notes& /*notes*/) const {
+    return all(function.fastest());
   }
 
+  void fluxes(Column values, std::span<double> results) const { function(values, results); }
+
   struct Face : Decoupled::Face {
+    Face() = default;
+
     HWY_INLINE Face(const ScalarLaw& law, const std::array<Notes, 4>& cells)
         : Decoupled::Face(law, cells) {
       Lanes lanes =
@@ -102,14 +111,31 @@ struct ScalarLaw : Decoupled<1> {
       for (size_t i = 0; i < lanes.size(); ++i) {
         lanes[i] = law.function.fastest_between(lanes[i], highest[i]);
       }
-      speed[0] = hn::LoadU(hn::ScalableTag<double>(), lanes.data());
+      speed[0] = hn::LoadU(kTag, lanes.data());
       // Where the flux has an inflection, any steepening builds shocks that nature would not.
       sharpness[0] = all(law.function.is_inflected() ? 0 : kShockSharpness);
     }
   };
 };
 
+LawKernels pick_decoupled_laws(Decoupling law) {
+  constexpr std::array kInOrder{kKernelsOf<BurgersLaw>, kKernelsOf<MomentumLaw>,
+                                kKernelsOf<DriftLaw>, kKernelsOf<ScalarLaw>};
+  return kInOrder.at(static_cast<size_t>(law));
+}
+
+}  // namespace
 }  // namespace ador::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
+#if HWY_ONCE
+namespace ador::detail {
+
+HWY_EXPORT(pick_decoupled_laws);
+
+LawKernels decoupled_kernels(Decoupling law) {
+  return HWY_DYNAMIC_DISPATCH(pick_decoupled_laws)(law);
+}
+
+}  // namespace ador::detail
 #endif

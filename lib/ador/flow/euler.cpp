@@ -1,26 +1,28 @@
-// The Euler equations of an ideal gas. Included once for each SIMD target.
-#if defined(ADOR_FLOW_EULER_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef ADOR_FLOW_EULER_INL
-#undef ADOR_FLOW_EULER_INL
-#else
-#define ADOR_FLOW_EULER_INL
-#endif
+// The Euler equations of an ideal gas.
+#include "ador/flow/sweep.hpp"
 
-#include "ador/flow/law-inl.hpp"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/euler.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/sweep-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
+namespace {
 
 /// Components: density, momentum along the sweep, in 2-D momentum across it, and energy.
 /// Fields, in the same places: entropy, the leftward sound wave, shear, the rightward sound wave.
 template <size_t kDimensions>
 struct EulerLaw {
   static constexpr size_t kSize = 2 + kDimensions;
-  static constexpr size_t kNotes = 5 + kDimensions;
+  static constexpr size_t kNotes = 3 + kDimensions;
   static constexpr size_t kMargins = 2;
   static constexpr size_t kLast = kSize - 1;
   static constexpr bool kPlanar = kDimensions == 2;
-  enum Note : size_t { kRoot, kPressure, kSound, kSoundSquared, kDensity, kU, kV };
+  static constexpr double kClearOfRounding = 1 - 1e-13;  // internal energy is a difference
+  static constexpr double kAmpleShare = 0.25;
+  enum Note : size_t { kRoot, kPressure, kSound, kU, kV };
   using Notes = State<kNotes>;
 
   double gamma;
@@ -34,9 +36,7 @@ struct EulerLaw {
   [[nodiscard]] HWY_INLINE Notes notes(const State<kSize>& q) const {
     const Doubles volume = all(1) / q[0];
     const Doubles pressure = all(gamma - 1) * (q[kLast] - all(0.5) * momentum_squared(q) * volume);
-    const Doubles sound_squared = all(gamma) * pressure * volume;
-    Notes notes{hn::Sqrt(q[0]), pressure, hn::Sqrt(sound_squared),
-                sound_squared,  q[0],     q[1] * volume};
+    Notes notes{hn::Sqrt(q[0]), pressure, hn::Sqrt(all(gamma) * pressure * volume), q[1] * volume};
     if constexpr (kPlanar) {
       notes[kV] = q[2] * volume;
     }
@@ -49,8 +49,28 @@ struct EulerLaw {
     return f;
   }
 
+  static HWY_INLINE State<kSize> sizes(const Notes& sum) {
+    State<kSize> sizes;
+    sizes[0] = all(0.5) * sum[kRoot] * sum[kRoot];
+    sizes[1] = sizes[kDimensions] = all(0.5) * sizes[0] * sum[kSound];
+    sizes[kLast] = sum[kPressure];
+    return sizes;
+  }
+
+  static HWY_INLINE Doubles typical_speed(const Notes& notes) {
+    return hn::Abs(notes[kU]) + notes[kSound];
+  }
+
+  // Whether a state has a good share of a cell's density and pressure. It does not divide.
+  [[nodiscard]] HWY_INLINE Flags is_ample(const State<kSize>& q, const Notes& cell) const {
+    const Doubles spare = hn::NegMulAdd(all(kAmpleShare / (gamma - 1)), cell[kPressure],
+                                        all(kClearOfRounding) * q[kLast]);
+    return hn::And(q[0] >= all(kAmpleShare) * cell[kRoot] * cell[kRoot],
+                   q[0] * spare > all(0.5) * momentum_squared(q));
+  }
+
   static HWY_INLINE Doubles fastest(const Notes& notes) {
-    return hn::IfThenElse(notes[kRoot] * notes[kSound] > all(0), hn::Abs(notes[kU]) + notes[kSound],
+    return hn::IfThenElse(notes[kRoot] * notes[kSound] > all(0), typical_speed(notes),
                           all(std::numeric_limits<double>::infinity()));
   }
 
@@ -59,12 +79,14 @@ struct EulerLaw {
     State<kSize> sharpness;
     Doubles scale;
     Doubles u;
-    Doubles v = all(0);
+    Doubles v;
     Doubles sound;
     Doubles over_sound;
     Doubles kinetic;
     Doubles enthalpy;
     Doubles energy_to_density;  // (gamma - 1) / c^2
+
+    Face() = default;
 
     HWY_INLINE Face(const EulerLaw& law, const std::array<Notes, 4>& cells) {
       const Notes& left = cells[1];
@@ -72,12 +94,15 @@ struct EulerLaw {
       const Doubles over_weights = all(1) / (left[kRoot] + right[kRoot]);
       u = roe_average(left, right, kU, over_weights);
       Doubles slip = (right[kU] - left[kU]) * (right[kU] - left[kU]);
+      v = all(0);
       if constexpr (kPlanar) {
         v = roe_average(left, right, kV, over_weights);
         slip = slip + (right[kV] - left[kV]) * (right[kV] - left[kV]);
       }
       // Roe's sound speed, in a form with no difference of large numbers at high Mach number.
-      const Doubles sound_squared = roe_average(left, right, kSoundSquared, over_weights) +
+      const Doubles sound_squared = (left[kRoot] * (left[kSound] * left[kSound]) +
+                                     right[kRoot] * (right[kSound] * right[kSound])) *
+                                        over_weights +
                                     all((law.gamma - 1) / 2) * (left[kRoot] * right[kRoot]) *
                                         (over_weights * over_weights) * slip;
       sound = hn::Sqrt(sound_squared);
@@ -85,7 +110,7 @@ struct EulerLaw {
       energy_to_density = all(law.gamma - 1) * over_sound * over_sound;
       kinetic = all(0.5) * (u * u + v * v);
       enthalpy = hn::MulAdd(sound_squared, all(1 / (law.gamma - 1)), kinetic);
-      scale = left[kDensity] + right[kDensity];
+      scale = left[kRoot] * left[kRoot] + right[kRoot] * right[kRoot];
 
       speed.fill(fastest_of<0>(cells, kU));
       speed[1] = fastest_of<-1>(cells, kU, kSound);
@@ -129,15 +154,28 @@ struct EulerLaw {
       return jump;
     }
 
-    // Density, then internal energy. That is a difference, so it must also clear its rounding
-    // error.
+    // Density, then internal energy.
     static HWY_INLINE Doubles margin(size_t which, const State<kSize>& q) {
-      return which == 0 ? q[0] : all(1 - 1e-13) * q[kLast] - all(0.5) * momentum_squared(q) / q[0];
+      return which == 0 ? q[0]
+                        : all(kClearOfRounding) * q[kLast] - all(0.5) * momentum_squared(q) / q[0];
     }
   };
 };
 
+LawKernels pick_euler(int dimensions) {
+  return dimensions == 1 ? kKernelsOf<EulerLaw<1>> : kKernelsOf<EulerLaw<2>>;
+}
+
+}  // namespace
 }  // namespace ador::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
+#if HWY_ONCE
+namespace ador::detail {
+
+HWY_EXPORT(pick_euler);
+
+LawKernels euler_kernels(int dimensions) { return HWY_DYNAMIC_DISPATCH(pick_euler)(dimensions); }
+
+}  // namespace ador::detail
 #endif

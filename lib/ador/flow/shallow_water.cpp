@@ -1,17 +1,16 @@
-// The shallow-water equations over a flat bed, which may be dry. Included once for each SIMD
-// target.
-#if defined(ADOR_FLOW_SHALLOW_WATER_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef ADOR_FLOW_SHALLOW_WATER_INL
-#undef ADOR_FLOW_SHALLOW_WATER_INL
-#else
-#define ADOR_FLOW_SHALLOW_WATER_INL
-#endif
-
+// The shallow-water equations over a flat bed, which may be dry.
 #include "ador/flow/equation.hpp"
-#include "ador/flow/law-inl.hpp"
+#include "ador/flow/sweep.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/shallow_water.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/sweep-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
+namespace {
 
 /// Components: depth, momentum along the sweep, and in 2-D momentum across it.
 /// Fields: the leftward wave, the rightward wave, and shear.
@@ -45,9 +44,18 @@ struct ShallowWaterLaw {
     return f;
   }
 
+  [[nodiscard]] HWY_INLINE State<kSize> sizes(const Notes& sum) const {
+    State<kSize> sizes;
+    sizes[0] = all(0.5 / gravity) * sum[kCelerity] * sum[kCelerity];
+    sizes[1] = sizes[kDimensions] = all(0.5) * sizes[0] * sum[kCelerity];
+    return sizes;
+  }
+
   static HWY_INLINE Doubles fastest(const Notes& notes) {
     return hn::Abs(notes[kU]) + notes[kCelerity];
   }
+
+  static HWY_INLINE Doubles typical_speed(const Notes& notes) { return fastest(notes); }
 
   struct Face {
     State<kSize> speed;
@@ -58,11 +66,14 @@ struct ShallowWaterLaw {
     Notes highest;
     Doubles over_celerity;
 
+    Face() = default;
+
     HWY_INLINE Face(const ShallowWaterLaw& law, const std::array<Notes, 4>& cells) {
       const Notes& left = cells[1];
       const Notes& right = cells[2];
       const Doubles weights = left[kCelerity] + right[kCelerity];
       const Doubles over_weights = hn::IfThenElseZero(weights > all(0), all(1) / weights);
+      lowest[0] = highest[0] = all(0);
       for (size_t axis = 1; axis <= kDimensions; ++axis) {
         mean[axis] = roe_average(left, right, axis, over_weights);
         lowest[axis] =
@@ -123,7 +134,22 @@ struct ShallowWaterLaw {
   };
 };
 
+LawKernels pick_shallow_water(int dimensions) {
+  return dimensions == 1 ? kKernelsOf<ShallowWaterLaw<1>> : kKernelsOf<ShallowWaterLaw<2>>;
+}
+
+}  // namespace
 }  // namespace ador::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
+#if HWY_ONCE
+namespace ador::detail {
+
+HWY_EXPORT(pick_shallow_water);
+
+LawKernels shallow_water_kernels(int dimensions) {
+  return HWY_DYNAMIC_DISPATCH(pick_shallow_water)(dimensions);
+}
+
+}  // namespace ador::detail
 #endif

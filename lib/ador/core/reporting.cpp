@@ -1,4 +1,4 @@
-#include "ador/core/progress.hpp"
+#include "ador/core/reporting.hpp"
 
 #include "ador/core/error.hpp"
 

@@ -1,0 +1,130 @@
+"""The flow solver beside PyClaw and our own WENO5-Z, and how it scales."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import ador
+import numpy as np
+
+import pyclaw_runs
+from measuring import installed, least_of, print_table, run_flow
+from pyclaw_runs import SETUPS, Field, cell_averages
+
+Density = Callable[..., Field]  # at the final time, of x or of x and y
+Solver = Callable[[str, int, Density], tuple[float, float]]  # gives seconds and the mean error
+
+FINAL_ONLY = {"time.outputs": [0]}
+GRID_SIZES = [round(25 * 2 ** (i / 2)) for i in range(17)]
+MOST_SECONDS = 8
+
+
+def ours(method: str, case: str, cells: int, truth: Density) -> tuple[float, float]:
+    flow = ador.run_case(case, cells=cells, settings=FINAL_ONLY | {"scheme.method": method})
+    points = [flow.x] if flow.y is None else np.meshgrid(flow.x, flow.y)
+    return flow.seconds, float(np.mean(abs(flow.fields["rho"][-1] - truth(*points))))
+
+
+def theirs(
+    family: str, case: str, cells: int, truth: Density, **settings: int
+) -> tuple[float, float]:
+    seconds, rho = pyclaw_runs.run(case, cells, family, **settings)
+    return seconds, float(np.mean(abs(rho - cell_averages(SETUPS[case], cells, truth))))
+
+
+def solvers(dimensions: int) -> dict[str, Solver]:
+    found: dict[str, Solver] = {
+        "ador": partial(ours, "automatic"),
+        "ador, weno5-z": partial(ours, "weno5-z"),
+    }
+    if installed("clawpack"):
+        found["PyClaw classic"] = partial(theirs, "Claw")
+        if dimensions == 2:
+            found["PyClaw classic, unsplit"] = partial(
+                theirs, "Claw", dimensional_split=False, transverse_waves=2
+            )
+        found["SharpClaw WENO5"] = partial(theirs, "SharpClaw")
+        found["SharpClaw WENO7"] = partial(theirs, "SharpClaw", weno_order=7)
+    return found
+
+
+def seconds_of(solver: Solver, case: str, cells: int) -> float:
+    return solver(case, cells, lambda x, *_: x)[0]
+
+
+def same_grid() -> None:
+    """riemann-2d on 400 by 400 cells to t = 0.3, on one thread."""
+    ador.set_threads(1)
+    names = ("ador", "ador, weno5-z", "PyClaw classic", "SharpClaw WENO5")
+    runs: dict[str, Callable[[], float]] = {
+        name: partial(seconds_of, solver, "riemann-2d", 400)
+        for name, solver in solvers(2).items()
+        if name in names
+    }
+    seconds = least_of(runs, rounds=2, patience=np.inf)
+    rows: list[list[str | float]] = [[k, s, s / seconds["ador"]] for k, s in seconds.items()]
+    print_table(["Solver", "Seconds", "Over ador"], rows)
+
+
+def cost_of_error(
+    solver: Solver, case: str, truth: Density, wanted: float
+) -> tuple[float, float, bool]:
+    """Cells and seconds on the line through the last two grids, and whether they bracket it."""
+    points: list[tuple[float, float, float]] = []
+    for cells in GRID_SIZES:
+        seconds, error = solver(case, cells, truth)
+        if seconds < 1:
+            seconds = min(seconds, *(seconds_of(solver, case, cells) for _ in range(2)))
+        points.append((error, cells, seconds))
+        if len(points) > 1 and (error <= wanted or seconds > MOST_SECONDS):
+            break
+    coarse, fine = np.log(points[-2:])
+    _, size, cost = np.exp(
+        coarse + (fine - coarse) * (np.log(wanted) - coarse[0]) / (fine - coarse)[0]
+    )
+    return size, cost, error <= wanted
+
+
+def same_error_rows() -> Iterator[list[str | float]]:
+    fine = ador.run_case("shu-osher", cells=9000, settings={"scheme.method": "weno5-z"})
+    problems: list[tuple[str, float, Density]] = [
+        ("shu-osher", 5e-3, lambda x: np.interp(x, fine.x, fine.fields["rho"][-1])),
+        ("vortex", 1e-5, lambda x, y: pyclaw_runs.vortex(x - 2, y - 2)[0]),
+    ]
+    for case, wanted, truth in problems:
+        least = None
+        for name, solver in solvers(SETUPS[case].dimensions).items():
+            cells, seconds, reached = cost_of_error(solver, case, truth, wanted)
+            least = least or seconds
+            label = name if reached else f"{name} (extrapolated)"
+            yield [f"`{case}`, {wanted:.0e}", label, f"{cells:,.0f}", seconds, seconds / least]
+
+
+def same_error() -> None:
+    """The time to reach a mean error in density, on one thread."""
+    ador.set_threads(1)
+    print_table(["Case, error", "Solver", "Cells", "Seconds", "Over ador"], same_error_rows())
+
+
+def scaling() -> None:
+    """kelvin-helmholtz, which has no level parts, by grid size, threads and ranks."""
+    peaks: dict[int, float] = {}
+
+    def nanoseconds(cells: int, threads: int, ranks: int) -> float:
+        steps = max(2, 2**22 // cells**2)
+        flags = [f"--cells={cells}", f"--threads={threads}", f"--set=time.end={steps / cells}"]
+        record = run_flow("kelvin-helmholtz", *flags, "--set=time.outputs=[0]", ranks=ranks)
+        if threads == ranks == 1:
+            peaks[cells] = record["peak_bytes"]
+        return 1e9 / float(record["cell_updates_per_second"])
+
+    plans = [(cells, 1, 1) for cells in (256, 512, 1024, 2048)] + [(1024, 2, 1)]
+    plans += [(1024, 1, 2)] if shutil.which("mpirun") else []
+    cost = least_of({plan: partial(nanoseconds, *plan) for plan in plans}, patience=np.inf)
+    rows: list[list[str | float]] = [
+        [str(cells), str(threads), str(ranks), each, cost[1024, 1, 1] / each]
+        + [peaks[cells] / cells**2 if threads == ranks == 1 else ""]
+        for (cells, threads, ranks), each in cost.items()
+    ]
+    heading = ["Cells a side", "Threads", "Ranks", "ns a cell and step", "Speed", "Bytes a cell"]
+    print_table(heading, rows)

@@ -1,0 +1,55 @@
+#include "ador/flow/frame.hpp"
+
+#include <algorithm>
+
+#include "ador/core/require.hpp"
+#include "ador/flow/projection.hpp"
+
+namespace ador::detail {
+
+const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name) {
+  const auto found = std::find_if(fields.begin(), fields.end(),
+                                  [&](const NamedField& field) { return field.name == name; });
+  return found == fields.end() ? nullptr : &found->values;
+}
+
+NamedFields ordered_like(const Equation& equation, const NamedFields& fields) {
+  NamedFields ordered;
+  for (const Component& component : equation.components) {
+    const cv::Mat1d* values = find_field(fields, component.name);
+    require(values != nullptr, "a frame has no ", component.name,
+            "; keep the frames of different runs apart");
+    ordered.push_back({component.name, *values});
+  }
+  return ordered;
+}
+
+Frame frame_of(const Problem& problem, const Planes& conserved, double time, int64_t steps) {
+  const Equation equation = equation_of(problem);
+  const cv::Size size = conserved[0].size();
+  Frame frame{time, steps};
+  Planes primitive;
+  for (int c = 0; c < equation.size(); ++c) {
+    primitive.emplace_back(size, CV_64F);
+    frame.fields.push_back({equation.components[c].name, primitive.back()});
+    frame.conserved.push_back({equation.components[c].conserved, conserved[c]});
+  }
+  for (cv::Point cell; cell.y < size.height; ++cell.y) {
+    for (cell.x = 0; cell.x < size.width; ++cell.x) {
+      set_values(primitive, cell, equation.to_primitive(values_at(conserved, cell)));
+    }
+  }
+  if (problem.equations == Equations::Incompressible) {
+    frame.fields.push_back(
+        {"vorticity", vorticity(primitive[0], primitive[1], problem.grid, problem.scheme.stencil)});
+  }
+  return frame;
+}
+
+double kinetic_energy(const Frame& frame) {
+  const cv::Mat1d& u = *find_field(frame.fields, "u");
+  const cv::Mat1d& v = *find_field(frame.fields, "v");
+  return (u.dot(u) + v.dot(v)) / (2 * static_cast<double>(u.total()));
+}
+
+}  // namespace ador::detail

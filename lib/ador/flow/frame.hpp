@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "ador/flow/equation.hpp"
+
+namespace ador::detail {
+
+struct NamedField {
+  std::string name;
+  cv::Mat1d values;
+};
+
+using NamedFields = std::vector<NamedField>;
+
+/// Null if there is none of that name.
+const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name);
+
+/// The equation's fields from among `fields`, in its own order. All must be there.
+NamedFields ordered_like(const Equation& equation, const NamedFields& fields);
+
+/// A flow, or a piece of it, at one time.
+struct Frame {
+  double time = 0;
+  int64_t steps = 0;
+  NamedFields fields;     ///< the primitive ones, then any derived from them
+  NamedFields conserved;  ///< exactly what the solver holds
+};
+
+/// The fields of these conserved planes, which it refers to. For incompressible flow they must be
+/// the whole grid.
+Frame frame_of(const Problem& problem, const Planes& conserved, double time, int64_t steps);
+
+/// The mean of `(u^2 + v^2) / 2` in a 2-D frame.
+double kinetic_energy(const Frame& frame);
+
+}  // namespace ador::detail

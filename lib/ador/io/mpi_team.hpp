@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "ador/core/team.hpp"
+
+namespace ador::detail {
+
+/// The ranks that mpirun or srun started with this process; a team of one if neither did. MPI is
+/// started only then, and stops with the team. Call it once.
+std::unique_ptr<Team> launched_team();
+
+/// Whether the team can exchange messages. In a build without MPI, its ranks know only their
+/// numbers.
+bool has_mpi();
+
+}  // namespace ador::detail

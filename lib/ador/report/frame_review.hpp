@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+
+#include "ador/io/frame_folder.hpp"
+#include "ador/report/flow_pictures.hpp"
+#include "ador/report/flow_run.hpp"
+
+namespace ador::detail {
+
+/// Makes the pictures, tables and figures of a run from its frame files. It reads them a piece at a
+/// time, so it needs neither the solver nor room for the grid.
+class FrameReview {
+ public:
+  FrameReview(const Case& flow, const FrameFolder& folder);
+
+  /// Measures a frame, and writes whichever of its picture and CSV is missing.
+  void review(int number);
+
+  /// Draws the whole run. The summary lacks the steps and seconds.
+  RunSummary finish();
+
+ private:
+  struct Total {
+    double sum = 0;
+    double magnitude = 0;
+  };
+  using Totals = std::map<std::string, Total>;
+
+  [[nodiscard]] NamedFields in_order(const NamedFields& fields) const;
+  [[nodiscard]] Frame preview_of(int number) const;
+  void measure(int number);
+  void write_csv(int number) const;
+  void write_overlay();
+  void write_animation();
+
+  const Case& flow_;
+  const FrameFolder& folder_;
+  std::string title_;
+  cv::Size merged_;  // how many cells make one of a preview
+  Grid preview_grid_;
+  std::optional<ExactSolution> exact_;
+  ExactCurves curves_;
+  Totals at_start_;  // with the largest magnitudes so far
+  RunSummary summary_;
+};
+
+}  // namespace ador::detail

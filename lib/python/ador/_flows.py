@@ -1,0 +1,98 @@
+import codecs
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ador import _core
+
+_MOST_CASE_BYTES = 2**20
+
+CASES: tuple[str, ...] = tuple(_core.case_names())
+"""The names of the built-in cases."""
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A finished run. Each field is indexed ``[time, x]`` or ``[time, y, x]``, with y rising."""
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64] | None
+    times: NDArray[np.float64]
+    fields: dict[str, NDArray[np.float64]]
+    steps: int
+    seconds: float
+    """Spent stepping."""
+
+
+def run_case(
+    case: str | os.PathLike[str],
+    *,
+    cells: int | Sequence[int] | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Flow:
+    """Runs a case to its end, and keeps its initial state and outputs in memory.
+
+    Parameters
+    ----------
+    case
+        One of `CASES`, or the path of a case file.
+    cells
+        The size of the grid, as ``(nx, ny)``. One number keeps its proportions.
+    settings
+        Changes to the case, such as ``{"time.end": 0.1}``. None removes a key.
+
+    Raises
+    ------
+    ValueError
+        For a mistake in the case, or frames that would not fit in memory.
+    RuntimeError
+        If the run blows up.
+    """
+    edits = [
+        f"{key}={'' if value is None else _toml(value)}" for key, value in (settings or {}).items()
+    ]
+    size = "" if cells is None else "x".join(map(str, np.atleast_1d(cells)))
+    axes, times, frames, steps, seconds = _core.run_case(
+        os.fspath(case), _text_of(case), edits, size
+    )
+    shape = [len(axis) for axis in reversed(axes)]
+    fields = {
+        name: np.stack([frame.pop(name).reshape(shape) for frame in frames])
+        for name in list(frames[0])
+    }
+    y = np.array(axes[1]) if len(axes) == 2 else None
+    return Flow(np.array(axes[0]), y, np.array(times), fields, steps, seconds)
+
+
+def _text_of(case: str | os.PathLike[str]) -> str:
+    path = Path(case)
+    if isinstance(case, str) and (
+        case in CASES or (case == path.stem and not os.path.exists(case))
+    ):
+        return _core.case_text(case)
+    with path.open("rb") as file:
+        saved = file.read(_MOST_CASE_BYTES + 1)
+    if len(saved) > _MOST_CASE_BYTES:
+        raise ValueError(f"{path} is over the limit of 1 MiB; check that it is a case")
+    is_wide = saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = saved.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        return _toml(value.tolist())
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, int | float):
+        return repr(value)
+    raise TypeError(f"a setting is {value!r}; give a number, a string, a list or a dict")

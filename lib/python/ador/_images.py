@@ -1,0 +1,122 @@
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ador import _core
+from ador._arrays import Samples
+
+Edge: TypeAlias = str | Callable[[float, float], float]
+
+EDGE_FUNCTIONS: tuple[str, ...] = tuple(_core.edge_stopping_names())
+"""The names of the built-in edge-stopping functions."""
+
+
+def denoise(
+    image: ArrayLike,
+    *,
+    sigma: float | None = None,
+    strength: float = 1.0,
+    channel_axis: int | None = None,
+) -> NDArray[Any]:
+    """Removes noise from a picture by super diffusion, after measuring it.
+
+    Parameters
+    ----------
+    image
+        Rows and columns, of any integer or floating-point type. NaN marks a hole, which stays.
+    sigma
+        The deviation of white noise, in the image's own values, in place of the measurement.
+    strength
+        Above 1 smooths more, below 1 less; at most 100.
+    channel_axis
+        The axis that holds the channels, if there is one. Three are taken for colours.
+
+    Returns
+    -------
+    A new array with the shape, type and scale of `image`. Booleans give float32.
+    """
+    samples = Samples(image, channel_axis)
+    if len(samples.shape) == 3:
+        raise ValueError(
+            "the image has 3 axes; pass channel_axis=-1 for colour, or use perona_malik on a volume"
+        )
+    return samples.filtered(lambda values, result: _core.denoise(values, result, sigma, strength))
+
+
+def perona_malik(
+    image: ArrayLike,
+    *,
+    edge: Edge = "lorentz",
+    kappa: float | None = None,
+    iterations: int | None = None,
+    step: float | None = None,
+    neighbours: int = 4,
+    regularisation: float = 0.0,
+    spacing: Sequence[float] | None = None,
+    sigma: float | None = None,
+    strength: float = 1.0,
+    channel_axis: int | None = None,
+) -> NDArray[Any]:
+    """Perona and Malik's diffusion: ``u += step * sum(g(|d|) * d)`` over the differences ``d`` to
+    a sample's neighbours, with no flux through the border. What is left unset follows from the
+    noise.
+
+    Parameters
+    ----------
+    image
+        A line, a picture or a volume, of any integer or floating-point type.
+    edge
+        ``g``: one of `EDGE_FUNCTIONS`, a formula in ``s`` and ``kappa``, or a function of those.
+    kappa
+        The edge threshold, in the image's own values.
+    iterations, step
+        An unstable step is refused: above 1/4, or 1/6 for a volume or 8 neighbours.
+    neighbours
+        4 or 8, in a picture.
+    regularisation
+        Measures a picture's edges on a copy blurred by this many pixels.
+    spacing
+        The size of a sample along each axis, in the array's order. Only the ratios matter.
+    sigma, strength, channel_axis
+        As for `denoise`. Channels share one ``g``.
+
+    Returns
+    -------
+    A new array with the shape, type and scale of `image`. Booleans give float32.
+    """
+    samples = Samples(image, channel_axis)
+    axes = len(samples.shape)
+    if channel_axis is None and spacing is None and axes == 3 and samples.shape[2] in (3, 4):
+        warnings.warn(
+            "the image is taken for a volume; pass channel_axis=-1 if it is colour,"
+            " or spacing=(1, 1, 1) if not",
+            stacklevel=2,
+        )
+    settings = (edge, kappa, iterations, step, neighbours, regularisation, sigma, strength)
+    voxel = _voxel(spacing, axes)
+    return samples.filtered(
+        lambda values, result: _core.perona_malik(values, result, *settings, voxel)
+    )
+
+
+def _voxel(spacing: Sequence[float] | None, axes: int) -> list[float] | None:
+    """The spacing along x, y and z; none for an ordinary picture."""
+    if spacing is None:
+        return [1, 1, 1] if axes == 3 else None
+    sizes = [float(size) for size in spacing]
+    if len(sizes) != axes or not all(0 < size < np.inf for size in sizes):
+        raise ValueError(f"spacing is {spacing}; give {axes} numbers above 0, one for each axis")
+    if axes < 3 and len(set(sizes)) == 1:
+        return None
+    # A missing axis is too coarse to limit the step.
+    return sizes[::-1] + [1e9 * max(sizes)] * (3 - axes)
+
+
+def edge_function(edge: Edge, s: ArrayLike, kappa: float = 1.0) -> NDArray[np.float64]:
+    """The values of an edge function, given as for `perona_malik`, at the strengths `s`."""
+    values = np.array(s, np.float64, order="C")
+    _core.apply_edge_function(edge, kappa, values)
+    return values

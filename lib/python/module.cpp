@@ -1,0 +1,197 @@
+// The compiled half of the Python module. The package around it prepares the arrays.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+#include <opencv2/core.hpp>
+#include <thread>
+
+#include "ador/ador.hpp"
+#include "ador/core/require.hpp"
+#include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/flow/history.hpp"
+#include "ador/io/case_file.hpp"
+#include "ador/io/expression.hpp"
+#include "ador/io/memory.hpp"
+
+namespace ador::python {
+namespace {
+
+namespace nb = nanobind;
+
+// Indexed by slice, row, column and channel.
+using Input = nb::ndarray<nb::ro, nb::ndim<4>, nb::c_contig, nb::device::cpu>;
+using Output = nb::ndarray<nb::ndim<4>, nb::c_contig, nb::device::cpu>;
+using EdgeArgument = std::variant<std::string, std::function<double(double, double)>>;
+
+template <class Array>
+std::vector<cv::Mat> slices_of(const Array& array) {
+  // In the order of OpenCV's depths.
+  const std::array types{nb::dtype<uint8_t>(), nb::dtype<int8_t>(),  nb::dtype<uint16_t>(),
+                         nb::dtype<int16_t>(), nb::dtype<int32_t>(), nb::dtype<float>(),
+                         nb::dtype<double>()};
+  const auto depth =
+      static_cast<int>(std::find(types.begin(), types.end(), array.dtype()) - types.begin());
+  detail::require(depth < std::ssize(types), "the array has a type that OpenCV lacks");
+  detail::require_between("the number of channels", static_cast<double>(array.shape(3)), 1,
+                          CV_CN_MAX);
+  for (size_t axis = 0; axis < 3; ++axis) {
+    detail::require_between("the length of an axis", static_cast<double>(array.shape(axis)), 1,
+                            1e9);
+  }
+  auto* bytes = static_cast<uint8_t*>(const_cast<void*>(static_cast<const void*>(array.data())));
+  std::vector<cv::Mat> slices;
+  slices.reserve(array.shape(0));
+  for (size_t z = 0; z < array.shape(0); ++z) {
+    slices.emplace_back(static_cast<int>(array.shape(1)), static_cast<int>(array.shape(2)),
+                        CV_MAKETYPE(depth, static_cast<int>(array.shape(3))),
+                        bytes + z * (array.nbytes() / array.shape(0)));
+  }
+  return slices;
+}
+
+// Calls `work(progress)` without the interpreter lock. Ctrl-C cancels it.
+template <class Work>
+auto unlocked(const Work& work) {
+  using Clock = std::chrono::steady_clock;
+  const Progress check_signals = [caller = std::this_thread::get_id(),
+                                  last = Clock::now()](double /*done*/) mutable {
+    if (std::this_thread::get_id() != caller ||
+        Clock::now() - last < std::chrono::milliseconds(100)) {
+      return true;
+    }
+    last = Clock::now();
+    const nb::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0) {
+      throw nb::python_error();
+    }
+    return true;
+  };
+  const nb::gil_scoped_release release;
+  return work(check_signals);
+}
+
+EdgeShape shape_of(const EdgeArgument& edge) {
+  if (const auto* name = std::get_if<std::string>(&edge)) {
+    return detail::parse_edge(*name);
+  }
+  return EdgeFormula{"given in Python", std::get<1>(edge)};
+}
+
+void denoise_array(const Input& image, const Output& result, std::optional<double> sigma,
+                   double strength) {
+  const cv::Mat from = slices_of(image)[0];
+  const cv::Mat to = slices_of(result)[0];
+  unlocked([&](const Progress& progress) { denoise(from, to, {sigma, strength}, progress); });
+}
+
+// With a spacing, by x, y and z, the array is a volume.
+void perona_malik_array(const Input& image, const Output& result, const EdgeArgument& edge,
+                        std::optional<double> kappa, std::optional<int> iterations,
+                        std::optional<double> step, int neighbours, double regularisation,
+                        std::optional<double> sigma, double strength,
+                        const std::optional<std::array<double, 3>>& spacing) {
+  const PeronaMalikOptions options{shape_of(edge), kappa,          iterations, step,
+                                   neighbours,     regularisation, sigma,      strength};
+  const std::vector<cv::Mat> from = slices_of(image);
+  const std::vector<cv::Mat> to = slices_of(result);
+  unlocked([&](const Progress& progress) {
+    if (!spacing) {
+      perona_malik(from[0], to[0], options, progress);
+      return;
+    }
+    std::vector<cv::Mat> slices;
+    perona_malik_3d(from, slices, cv::Vec3d(spacing->data()), options, progress);
+    for (size_t z = 0; z < slices.size(); ++z) {
+      slices[z].copyTo(to[z]);
+    }
+  });
+}
+
+// Replaces each strength by the function's value.
+void apply_edge_function(const EdgeArgument& edge, double kappa,
+                         const nb::ndarray<double, nb::c_contig, nb::device::cpu>& values) {
+  const EdgeFunction function(shape_of(edge), kappa);
+  const nb::gil_scoped_release release;
+  std::transform(values.data(), values.data() + values.size(), values.data(), std::cref(function));
+}
+
+using Array = nb::ndarray<nb::numpy, double>;
+
+Array as_array(const cv::Mat1d& values) {
+  auto* kept = new cv::Mat1d(values);
+  const nb::capsule owner(kept, [](void* mat) noexcept { delete static_cast<cv::Mat1d*>(mat); });
+  return {kept->data, {static_cast<size_t>(values.rows), static_cast<size_t>(values.cols)}, owner};
+}
+
+nb::tuple run_case(const std::string& name, const std::string& content,
+                   const std::vector<std::string>& settings, const std::string& cells) {
+  const detail::Problem problem = detail::read_case({name, content}, {settings, cells}).problem;
+  const detail::History run = unlocked([&](const Progress& progress) {
+    return record_history(problem, progress, detail::Keep::EveryFrame, detail::usable_memory());
+  });
+  if (!run.blow_up.empty()) {
+    throw Error(run.blow_up);
+  }
+  nb::list axes;
+  for (const Axis axis : problem.grid.axes()) {
+    const detail::GridAxis& along = problem.grid.along(axis);
+    axes.append(along.positions({0, along.count}));
+  }
+  nb::list times;
+  nb::list frames;
+  for (const detail::Frame& frame : run.frames) {
+    const nb::dict fields;
+    for (const auto& [field, values] : frame.fields) {
+      fields[field.c_str()] = as_array(values);
+    }
+    times.append(frame.time);
+    frames.append(fields);
+  }
+  return nb::make_tuple(axes, times, frames, run.frames.back().steps, run.seconds);
+}
+
+void translate(const std::exception_ptr& failure, void* /*payload*/) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InvalidArgument& error) {
+    PyErr_SetString(PyExc_ValueError, error.what());
+  } catch (const cv::Exception& error) {
+    PyErr_SetString(error.code == cv::Error::StsNoMem ? PyExc_MemoryError : PyExc_RuntimeError,
+                    error.what());
+  }
+}
+
+void define(nb::module_& module) {
+  nb::register_exception_translator(translate);
+  module.attr("version") = ADOR_VERSION;
+  // Converting an array here would write the result to a copy.
+  const auto exact = [](const char* name) { return nb::arg(name).noconvert(); };
+  module.def("denoise", denoise_array, exact("image"), exact("result"), nb::arg("sigma").none(),
+             nb::arg("strength"));
+  module.def("perona_malik", perona_malik_array, exact("image"), exact("result"), nb::arg("edge"),
+             nb::arg("kappa").none(), nb::arg("iterations").none(), nb::arg("step").none(),
+             nb::arg("neighbours"), nb::arg("regularisation"), nb::arg("sigma").none(),
+             nb::arg("strength"), nb::arg("spacing").none());
+  module.def("apply_edge_function", apply_edge_function, nb::arg("edge"), nb::arg("kappa"),
+             exact("values"));
+  module.def("edge_stopping_names", detail::edge_stopping_names);
+  module.def("case_names", detail::built_in_case_names);
+  module.def("case_text", [](const std::string& name) { return detail::built_in_case(name).text; });
+  module.def("run_case", run_case);
+  module.def("set_threads", [](int count) {
+    detail::require_between("the number of threads", count, 1, 4096);
+    cv::setNumThreads(std::min(count, cv::getNumberOfCPUs()));
+  });
+}
+
+}  // namespace
+}  // namespace ador::python
+
+NB_MODULE(_core, module) { ador::python::define(module); }

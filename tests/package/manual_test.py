@@ -1,0 +1,88 @@
+"""Runs the commands and samples of the README and docs. C++ and CMake are in install_test.py."""
+
+import os
+import re
+import shlex
+import shutil
+
+import pytest
+
+from manual import BUILD, PAGES, ROOT, samples, shell
+
+# tools/check runs the first two itself; the rest need root, data sets or a long time.
+NOT_RUN = ("tools/", "pip install", "sudo ", "python tools/fit/", "clang++ ", "build/fuzz ")
+
+ENVIRONMENT = {
+    "PATH": f"{BUILD}:{os.environ['PATH']}",
+    "OMPI_ALLOW_RUN_AS_ROOT": 1,
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 1,
+    "OMPI_MCA_rmaps_base_oversubscribe": 1,
+    "SLURM_CPUS_PER_TASK": 1,
+}
+
+
+def every(language):
+    return [
+        pytest.param(sample, id=f"{page.stem}-{index}")
+        for page in PAGES
+        for index, sample in enumerate(samples(page, language))
+    ]
+
+
+@pytest.fixture(scope="module")
+def named_files(tmp_path_factory):
+    """The files that the samples speak of."""
+    folder = tmp_path_factory.mktemp("files")
+    script = f"""
+        ln -s {shlex.quote(str(ROOT))}/{{build,images}} .
+        mkdir scans
+        cp images/camera.png clean.png
+        cp images/camera.png letters.png
+        cp images/camera-noisy.png noisy.png
+        cp images/camera-noisy.png scans/
+        ador denoise noisy.png --iterations 0 -o photo.jpg
+        ador flow --show riemann-2d --cells 40 > large.toml
+        ador flow large.toml -o earlier
+    """
+    shell(script, folder, **ENVIRONMENT)
+    return folder
+
+
+@pytest.fixture
+def folder(named_files, tmp_path):
+    return shutil.copytree(named_files, tmp_path / "work", symlinks=True)
+
+
+@pytest.mark.parametrize("sample", every("sh"))
+def test_commands(sample, folder):
+    lines = sample.replace("\\\n", "").splitlines()
+    script = "\n".join(line for line in lines if not line.startswith(NOT_RUN))
+    if not script:
+        pytest.skip("none of these can run here")
+    shell(f'srun() {{ mpirun -n 2 "$@"; }}\n{script}', folder, HOME=folder, **ENVIRONMENT)
+
+
+@pytest.mark.parametrize("sample", every("toml"))
+def test_case_files(sample, folder):
+    if sample.startswith("equations"):
+        (folder / "sample.toml").write_text(sample)
+        shell("ador flow sample.toml", folder, **ENVIRONMENT)
+        return
+    heading, *lines = sample.splitlines()
+    settings = [f"--set={heading.strip('[]')}.{line}" for line in lines]
+    shell(f"ador flow large.toml --set time.end=0.01 {shlex.join(settings)}", folder, **ENVIRONMENT)
+
+
+@pytest.mark.parametrize("sample", every("python"))
+def test_python(sample):
+    exec(sample, {})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

@@ -1,0 +1,61 @@
+import ador
+import numpy as np
+import pytest
+
+DRIFT = """
+equations = "scalar"
+flux = ["u", "2*u"]
+grid = { x = [0, 1], y = [0, 2], cells = [32, 48] }
+initial.u = "sin(2*pi*x) + cos(pi*y)"
+boundary = { x = "periodic", y = "periodic" }
+time = { end = 0.2, every = 0.1 }
+"""
+
+
+def test_sod_reaches_its_star_state():
+    flow = ador.run_case("sod", cells=400)
+    assert "sod" in ador.CASES
+    assert list(flow.fields) == ["rho", "u", "p"]
+    assert flow.y is None
+    assert np.interp(0.6, flow.x, flow.fields["p"][-1]) == pytest.approx(0.30313, abs=1e-3)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_gives_fields_by_time_y_and_x(tmp_path, encoding):
+    path = tmp_path / "drift.toml"
+    path.write_text(DRIFT, encoding, newline="\r\n")
+    flow = ador.run_case(path)
+    t, y, x = np.meshgrid(flow.times, flow.y, flow.x, indexing="ij")
+    exact = np.sin(2 * np.pi * (x - t)) + np.cos(np.pi * (y - 2 * t))
+    assert list(flow.times) == [0, 0.1, 0.2]
+    np.testing.assert_allclose(flow.fields["u"], exact, atol=1e-4)
+
+
+def test_settings_are_python_values():
+    settings = {
+        "time.every": None,
+        "time.end": np.float64(0.01),
+        "time.outputs": np.array([0.005]),
+        "initial.p": "1 + x",
+        "boundary.left": [{"where": "y < 0.5", "u": 1}, "wall"],
+    }
+    flow = ador.run_case("riemann-2d", cells=(10, 6), settings=settings)
+    assert flow.fields["p"].shape == (3, 6, 10)
+    np.testing.assert_allclose(flow.fields["p"][0, 0], 1 + flow.x)
+
+
+@pytest.mark.parametrize(
+    ("case", "arguments", "error", "words"),
+    [
+        ("sodd", {}, ValueError, "did you mean 'sod'"),
+        ("missing.toml", {}, FileNotFoundError, "missing.toml"),
+        ("sod", {"settings": {"time.ennd": 1}}, ValueError, "'end'"),
+        ("sod", {"settings": {"time.end": object()}}, TypeError, "give a number"),
+        ("sod", {"settings": {"time.dt": 0.02}}, RuntimeError, "blew up"),
+        ("sod", {"settings": {"initial.u": {"image": "a.png"}}}, ValueError, "the ador program"),
+        ("sedov", {"cells": 10**6}, ValueError, "GB of memory"),
+    ],
+)
+def test_mistakes_raise_ordinary_exceptions(case, arguments, error, words):
+    with pytest.raises(error, match=words):
+        ador.run_case(case, **arguments)

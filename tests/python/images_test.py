@@ -1,0 +1,113 @@
+import signal
+import threading
+import time
+
+import ador
+import numpy as np
+import pytest
+
+SETTINGS = {"kappa": 20, "iterations": 3, "step": 0.1}
+
+
+def noise(*shape):
+    return np.random.default_rng(1).uniform(0, 100, shape)
+
+
+def plain_perona_malik(u, spacing):
+    for _ in range(SETTINGS["iterations"]):
+        change = np.zeros_like(u)
+        for axis, h in enumerate(spacing):
+            slope = np.diff(u, axis=axis) / h
+            flux = slope / (1 + (slope / SETTINGS["kappa"]) ** 2)
+            change += np.diff(flux, axis=axis, prepend=0, append=0) / h
+        u = u + SETTINGS["step"] * change
+    return u
+
+
+@pytest.mark.parametrize("spacing", [(1,), (1, 1), (2, 1), (1, 1, 1), (3, 1, 2)])
+def test_perona_malik_follows_its_formula_along_each_axis(spacing):
+    image = noise(*(9, 12, 7)[: len(spacing)])
+    result = ador.perona_malik(image, spacing=spacing, **SETTINGS)
+    np.testing.assert_allclose(result, plain_perona_malik(image, spacing), atol=1e-10)
+
+
+@pytest.mark.parametrize("dtype", [*"bBhHiIlLqQefdg", ">u2", ">f8"])
+def test_the_type_and_scale_are_kept(dtype):
+    image = np.rint(noise(10, 11))
+    result = ador.perona_malik(image.astype(dtype), **SETTINGS)
+    assert result.dtype == np.dtype(dtype)
+    tolerance = 0.501 if result.dtype.kind in "iu" else 0.04
+    np.testing.assert_allclose(result, plain_perona_malik(image, (1, 1)), atol=tolerance)
+
+
+def test_booleans_give_floats():
+    result = ador.perona_malik(noise(8, 8) > 50, **SETTINGS)
+    assert result.dtype == np.float32
+    assert 0 < result.min() < result.max() < 1
+
+
+def test_strides_and_the_channel_axis_do_not_matter():
+    image = noise(40, 48, 3)
+    image.flags.writeable = False
+    expected = ador.denoise(image[::-1, ::2].copy(), channel_axis=-1)
+    np.testing.assert_array_equal(ador.denoise(image[::-1, ::2], channel_axis=2), expected)
+    planes = np.asfortranarray(np.moveaxis(image[::-1, ::2], 2, 0))
+    np.testing.assert_array_equal(ador.denoise(planes, channel_axis=0), np.moveaxis(expected, 2, 0))
+
+
+def test_denoise_needs_no_settings_and_keeps_holes():
+    clean = np.kron(noise(4, 4), np.ones((32, 32)))
+    noisy = clean + np.random.default_rng(2).normal(0, 10, clean.shape)
+    noisy[5, 6] = np.nan
+    result = ador.denoise(noisy)
+    np.testing.assert_array_equal(np.isnan(result), np.isnan(noisy))
+    assert np.nanstd(result - clean) < 3
+
+
+def test_an_edge_is_a_name_a_formula_or_a_function():
+    image = noise(600, 9)
+    expected = plain_perona_malik(image, (1, 1))
+    s = np.array([[0, 2], [4, -6]]).T
+    for edge in ("lorentz", "1/(1+(s/kappa)^2)", lambda s, kappa: 1 / (1 + (s / kappa) ** 2)):
+        result = ador.perona_malik(image, edge=edge, **SETTINGS)
+        np.testing.assert_allclose(result, expected, atol=1e-3)
+        np.testing.assert_allclose(ador.edge_function(edge, s, kappa=2), 1 / (1 + s * s / 4))
+    assert [ador.edge_function(name, 0) for name in ador.EDGE_FUNCTIONS] == [1] * 8
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: ador.denoise(noise(9, 9, 3)), ValueError, "channel_axis=-1"),
+        (lambda: ador.denoise(noise(9, 9), channel_axis=2), ValueError, "axis 2"),
+        (lambda: ador.denoise(noise(0, 9)), ValueError, "empty"),
+        (lambda: ador.denoise(noise(9, 9) * 1j), TypeError, "complex"),
+        (lambda: ador.denoise(np.ma.masked_less(noise(9, 9), 50)), TypeError, "NaN"),
+        (lambda: ador.denoise(np.full((9, 9), 2**60)), ValueError, "rounded"),
+        (lambda: ador.denoise(noise(9, 9), sigma=-1), ValueError, "sigma is -1"),
+        (lambda: ador.denoise(noise(2, 2, 513), channel_axis=2), ValueError, "512"),
+        (lambda: ador.perona_malik(noise(2, 2, 2, 2)), ValueError, "4 axes"),
+        (lambda: ador.perona_malik(noise(9, 9), step=0.3), ValueError, "at most 0.25"),
+        (lambda: ador.perona_malik(noise(9, 9), edge="lorenz"), ValueError, "'lorentz'"),
+        (lambda: ador.perona_malik(noise(9, 9), spacing=[1]), ValueError, "give 2"),
+        (lambda: ador.perona_malik([1, 2], edge=lambda s, k: 1 / 0), ZeroDivisionError, "zero"),
+    ],
+)
+def test_mistakes_raise_ordinary_exceptions(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
+
+
+def test_colour_taken_for_a_volume_gets_a_warning():
+    with pytest.warns(UserWarning, match="channel_axis"):
+        ador.perona_malik(noise(9, 9, 3))
+
+
+def test_other_threads_run_meanwhile_and_ctrl_c_stops_it():
+    # Only a thread that gets the lock can interrupt this call, which would take many minutes.
+    image = noise(1000, 1000)
+    threading.Thread(target=lambda: (time.sleep(0.2), signal.raise_signal(signal.SIGINT))).start()
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        ador.perona_malik(image, kappa=1, iterations=10**6)
+    signal.signal(signal.SIGINT, previous)

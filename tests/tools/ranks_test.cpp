@@ -1,0 +1,120 @@
+#include "ador/core/require.hpp"
+#include "ador/io/mpi_team.hpp"
+#include "support/flows.hpp"
+#include "support/sandbox.hpp"
+
+namespace ador::test {
+
+class RanksCommand : public Sandbox {
+ protected:
+  void SetUp() override {
+    Sandbox::SetUp();
+    if (!has_mpi()) {
+      GTEST_SKIP() << "this build has no MPI";
+    }
+  }
+
+  // The time limit turns ranks that wait for each other into a failure.
+  static std::string mpirun() {
+    return "OMPI_MCA_mpi_yield_when_idle=1 timeout 120 mpirun --allow-run-as-root --oversubscribe "
+           "--quiet ";
+  }
+
+  [[nodiscard]] Outcome on_ranks(int ranks, const std::string& arguments) const {
+    return shell(text(mpirun(), "-n ", ranks, " \"$ador\" ", arguments));
+  }
+
+  void expect_same_files(const std::string& arguments,
+                         std::initializer_list<int> rank_counts) const {
+    SCOPED_TRACE(arguments);
+    const auto alone = succeed(text("flow ", arguments, " --force -o alone"));
+    for (const int ranks : rank_counts) {
+      const Outcome outcome =
+          on_ranks(ranks, text("flow ", arguments, " --force -o shared --json"));
+      ASSERT_EQ(outcome.status, 0) << outcome.err;
+      EXPECT_EQ(outcome.json()["ranks"], ranks);
+      EXPECT_EQ(outcome.json()["errors"], alone["errors"]);
+      ASSERT_EQ(files("shared"), files("alone"));
+      for (const std::string& name : files("alone")) {
+        EXPECT_TRUE(contents("shared/" + name) == contents("alone/" + name))
+            << name << " on " << ranks;
+      }
+    }
+  }
+
+  static void expect_one_message(const Outcome& outcome, int status, const std::string& words) {
+    EXPECT_EQ(outcome.status, status) << outcome.err;
+    EXPECT_THAT(outcome.err, HasSubstr(words));
+    EXPECT_EQ(outcome.err.find("ador: "), outcome.err.rfind("ador: ")) << outcome.err;
+  }
+};
+
+TEST_F(RanksCommand, OneToFourWriteTheSameBytes) {
+  for (const char* arguments : {"riemann-2d --cells 70x45 --set time.end=0.04", "sod",
+                                "kelvin-helmholtz --cells 23 --set time.end=0.2",
+                                "dam-break-dry --set 'grid.y=[-5, 5]' --cells 30x21 --set "
+                                "boundary.y=wall --set initial.v=0 "
+                                "--set 'initial.h=x^2 + y^2 < 16' --set time.end=1",
+                                "kpp --cells 30 --set time.end=0.1"}) {
+    expect_same_files(arguments, {1, 2, 3, 4});
+  }
+}
+
+TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
+  for (const char* arguments :
+       {"double-mach --cells 64 --set time.end=0.02",  // cut between rows
+        "double-mach --cells 48 --set time.end=0.02",  // too few rows, so between columns
+        "vortex --cells 24 --set time.end=0.4 --set 'source.rho_v=-rho*y/9' "
+        "--set 'boundary.x=[{where = \"y < t\", u = \"1 + y/20\"}, \"wall\"]'",
+        "burgers-2d --set scheme.half_width=4 --set time.end=0.02",
+        "burgers-shock --set time.end=0.3 --set time.cfl=0.4",
+        "buckley-leverett --set reynolds=500 --set boundary.x=periodic"}) {
+    expect_same_files(arguments, {3});
+  }
+}
+
+TEST_F(RanksCommand, ResumeOnAnyCount) {
+  const std::string flow = "flow riemann-2d --cells 30 --set time.end=";
+  succeed(flow + "0.09 -o straight");
+  EXPECT_EQ(on_ranks(3, flow + "0.03 -o run").status, 0);
+  EXPECT_EQ(on_ranks(2, "flow -o run --resume --set time.end=0.06").status, 0);
+  succeed("flow -o run --resume --set time.end=0.09");
+  EXPECT_TRUE(same_bytes(read_frame("run/frame-0003.vtkhdf").conserved[0].values,
+                         read_frame("straight/frame-0003.vtkhdf").conserved[0].values));
+}
+
+TEST_F(RanksCommand, AFailureOnOneEndsAllWithOneMessage) {
+  expect_one_message(on_ranks(3, "flow sod --set 'initial.p=0.9 - x'"), 2, "x = 0.9025");
+  expect_one_message(on_ranks(3, "flow sod --set 'boundary.right.p=0.1 - t' -o a"), 1,
+                     "the boundary's p");
+  EXPECT_GT(read_frame("a/frame-0001.vtkhdf").time, 0.09) << "the last good state";
+  expect_one_message(on_ranks(3, "flow sod -o a"), 1, "already exists");
+  const std::string blowing_up = "flow sod --set time.dt=0.02 -o b --force";
+  expect_one_message(on_ranks(3, blowing_up), 1, ador(blowing_up).err);
+  expect_one_message(
+      shell(mpirun() + "-n 1 \"$ador\" flow sod -o c : -n 1 \"$ador\" flow lax -o c"), 2,
+      "rank 1 has another case");
+  // Here the others know nothing of it, and wait.
+  expect_one_message(shell(mpirun() + "-n 1 \"$ador\" flow sod -o c : -n 1 \"$ador\" flow --oops"),
+                     2, "rank 1 failed: unknown flag");
+}
+
+TEST_F(RanksCommand, WhatCannotBeSharedSaysSo) {
+  expect_one_message(on_ranks(2, "flow taylor-green"), 2, "cannot run distributed");
+  expect_one_message(on_ranks(2, "paper"), 2, "cannot run distributed");
+  expect_one_message(on_ranks(3, "flow sod --cells 12"), 2, "at most 2");
+  EXPECT_THAT(files(), testing::IsEmpty());
+}
+
+using WithoutMpi = Sandbox;
+
+TEST_F(WithoutMpi, SeveralRanksAreRefused) {
+  if (has_mpi()) {
+    GTEST_SKIP() << "this build has MPI";
+  }
+  const Outcome outcome = shell("PMI_SIZE=2 PMI_RANK=0 \"$ador\" flow sod");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("built without MPI"));
+}
+
+}  // namespace ador::test
