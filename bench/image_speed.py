@@ -73,9 +73,9 @@ def peers(image: NDArray[Any], is_colour: bool) -> dict[str, Work]:
 
 def diffusion_rows() -> Iterator[list[str | float]]:
     inputs = {
-        "Grey, 2000 by 2000": picture(2000, 2000, 1),
-        "Colour, 2000 by 1000": picture(1000, 2000, 3),
-        "Volume, 160 cubed": picture(160 * 160, 160, 1).reshape(160, 160, 160),
+        "Grey, 12 MP": picture(3000, 4000, 1),
+        "Colour, 12 MP": picture(3000, 4000, 3),
+        "Volume, 256 cubed": picture(256 * 256, 256, 1).reshape(256, 256, 256),
     }
     for name, image in inputs.items():
         is_colour = name.startswith("Colour")

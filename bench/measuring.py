@@ -2,7 +2,6 @@
 
 import importlib.util
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -46,10 +45,10 @@ def run_flow(case: str, *flags: str, ranks: int = 1) -> dict[str, Any]:
     launcher = ["mpirun", "--allow-run-as-root", "-n", str(ranks)] if ranks > 1 else []
     with tempfile.TemporaryDirectory() as folder:
         command = [*launcher, str(BUILD / "ador"), "flow", case, "-o", folder, "--json", *flags]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-            assert process.stdout is not None
-            record: dict[str, Any] = json.load(process.stdout)
-            record["peak_bytes"] = 1024 * os.wait4(process.pid, 0)[2].ru_maxrss
+        # A child of this process would inherit its peak, so GNU time stands between.
+        done = subprocess.run(["time", "--format=%M", *command], capture_output=True, text=True)
+    record: dict[str, Any] = json.loads(done.stdout)
+    record["peak_bytes"] = 1024 * int(done.stderr.split()[-1])
     if "error" in record:
         sys.exit(record["error"])
     return record

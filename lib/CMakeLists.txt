@@ -54,7 +54,8 @@ endif()
 # Image files, frames and reports.
 if(ADOR_PROGRAM)
   find_package(PkgConfig REQUIRED)
-  pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
+  pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14 gmodule-no-export-2.0)
+  pkg_get_variable(vips_libdir vips libdir)
   find_package(HDF5 REQUIRED COMPONENTS C)
   find_package(TIFF 4.5 REQUIRED)
 
@@ -63,6 +64,7 @@ if(ADOR_PROGRAM)
   add_library(ador_files STATIC ${sources})
   target_link_libraries(ador_files PUBLIC ador_cases opencv_imgproc
                         PRIVATE PkgConfig::vips TIFF::TIFF HDF5::HDF5)
+  target_compile_definitions(ador_files PRIVATE ADOR_VIPS_LIBDIR="${vips_libdir}")
   if(TARGET MPI::MPI_C)
     target_link_libraries(ador_files PRIVATE MPI::MPI_C)
     set_source_files_properties(ador/io/mpi_team.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON

@@ -117,6 +117,27 @@ TEST(Volume, MatchesAPlainReferenceWithUnequalSpacing) {
   });
 }
 
+// With double samples, a step at a time rounds no more than all steps at once.
+TEST(Volume, CutsBetweenBoxesAndPassesDoNotShow) {
+  for (const auto& [size, count] : {std::pair{cv::Size(530, 270), 3}, {cv::Size(9, 7), 80}}) {
+    std::vector<cv::Mat> start(count);
+    for (int z = 0; z < count; ++z) {
+      start[z] = random_field(size, CV_64F, z + 1);
+    }
+    const auto after = [&](int calls, int steps) {
+      std::vector<cv::Mat> slices = start;
+      for (int call = 0; call < calls; ++call) {
+        perona_malik_3d(slices, slices, {1, 1, 1}, {.kappa = 500, .iterations = steps});
+      }
+      cv::Mat joined;
+      cv::vconcat(slices, joined);
+      return joined;
+    };
+    EXPECT_TRUE(same_bytes(after(1, 15), after(15, 1)));
+    expect_same_on_any_threads([&] { return after(1, 3); });
+  }
+}
+
 TEST(Volume, TakesItsStepFromTheSpacingAndBeatsPageByPage) {
   const cv::Mat clean = scene({96, 80});
   std::vector<cv::Mat> slices(9);

@@ -1,7 +1,6 @@
 #include "ador/core/tiles.hpp"
 
 #include <algorithm>
-#include <mutex>
 #include <opencv2/core.hpp>
 #include <opencv2/core/utils/fp_control_utils.hpp>
 #include <utility>
@@ -19,8 +18,6 @@ constexpr int kTileSide = 256;
 // Beyond this depth, recomputing the overlap costs more than another trip through memory.
 constexpr int kHaloPerPass = 16;
 constexpr int kNoEnd = 1 << 28;
-
-int ceil_div(int a, int b) { return (a + b - 1) / b; }
 
 // A run of source cells, and where it goes in a tile.
 struct Run {
@@ -89,26 +86,22 @@ class TileWorker {
 cv::Size tile_size_for(cv::Size field, cv::Size halo) {
   const int side = std::max(kTileSide, 12 * std::max(halo.width, halo.height));
   const int widest = side * std::max(2, side / (field.height + 2 * halo.height));
-  return {ceil_div(field.width, ceil_div(field.width, widest)),
-          ceil_div(field.height, ceil_div(field.height, side))};
+  return {cv::divUp(field.width, cv::divUp(field.width, widest)),
+          cv::divUp(field.height, cv::divUp(field.height, side))};
 }
 
 void run_pass(const cv::Mat& source, cv::Mat& result, const TileJob& job, cv::Range steps,
               const Progress& progress) {
   const cv::Size size = tile_size_for(source.size(), job.halo * steps.size());
-  const int across = ceil_div(source.cols, size.width);
-  const int count = across * ceil_div(source.rows, size.height);
+  const int across = cv::divUp(source.cols, size.width);
+  const int count = across * cv::divUp(source.rows, size.height);
   std::vector<std::unique_ptr<TileWorker>> workers(worker_count(count));
-  std::mutex progress_lock;
-  int done = 0;
-  parallel_for(count, [&](int index, int worker) {
+  parallel_for_reporting(count, progress, [&](int index, int worker) {
     if (!workers[worker]) {
       workers[worker] = std::make_unique<TileWorker>(job, steps, size, source.channels());
     }
     const cv::Point corner(index % across * size.width, index / across * size.height);
     workers[worker]->process(source, result, cv::Rect(corner, size) & cv::Rect({}, source.size()));
-    const std::scoped_lock lock(progress_lock);
-    report(progress, static_cast<double>(++done) / count);
   });
 }
 
@@ -138,7 +131,7 @@ void run_tiles(const cv::Mat& source, cv::Mat& result, const TileJob& job,
   require_field(source);
   validate(job.borders);
   const int reach = std::max({1, job.halo.width, job.halo.height});
-  const int passes = std::max(1, ceil_div(job.steps, std::max(1, kHaloPerPass / reach)));
+  const int passes = std::max(1, cv::divUp(job.steps, std::max(1, kHaloPerPass / reach)));
   const auto steps_before = [&](int pass) {
     return static_cast<int>(int64_t{job.steps} * pass / passes);
   };

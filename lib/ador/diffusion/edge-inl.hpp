@@ -83,6 +83,14 @@ HWY_INLINE V edge_of(D d, Edge shape, V r2) {
   return one;
 }
 
+/// `weight` times that, at `r2 = squares * to_ratio`.
+template <class D, class V>
+HWY_INLINE V weighted_edge_of(D d, Edge shape, V squares, V to_ratio, V weight) {
+  // The default function is so cheap that two roundings fewer make the whole filter faster.
+  return shape == Edge::Lorentz ? hn::Div(weight, hn::MulAdd(squares, to_ratio, hn::Set(d, 1)))
+                                : hn::Mul(weight, edge_of(d, shape, hn::Mul(squares, to_ratio)));
+}
+
 /// Any edge function of `r2 = (s / kappa)^2`.
 template <class D, class V>
 HWY_INLINE V edge_of(D d, const EdgeFunction& edge, V r2) {

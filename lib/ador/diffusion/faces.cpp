@@ -38,28 +38,32 @@ enum SharedLine : int {
 };
 
 template <class T>
-struct RowPair {
+struct Rows {
   const T* upper;
   const T* lower;
+  const T* deeper;  // behind the upper one
 };
 
 template <class T>
 struct ChannelPass {
-  RowPair<T> rows;
+  Rows<T> rows;
   T* out;
   T* owed_here;
   T* owed_left;
   const T* owed_right_before;
   T* owed_right;
+  T* owed_deeper;
 };
+
+constexpr bool is_diagonal(int face) { return face == kSouthEast || face == kSouthWest; }
 
 template <class T>
 using FaceLines = std::array<const T*, kFaceCount>;
 
 template <class D, class T>
-HWY_INLINE hn::Vec<D> jump(D d, Face face, RowPair<T> rows, ptrdiff_t x) {
+HWY_INLINE hn::Vec<D> jump(D d, Face face, Rows<T> rows, ptrdiff_t x) {
   const ptrdiff_t shift = face == kSouth ? 0 : (face == kSouthWest ? -1 : 1);
-  return hn::Sub(hn::LoadU(d, rows.lower + x + shift),
+  return hn::Sub(hn::LoadU(d, face == kDeeper ? rows.deeper + x : rows.lower + x + shift),
                  hn::LoadU(d, (face == kEast ? rows.lower : rows.upper) + x));
 }
 
@@ -67,6 +71,7 @@ HWY_INLINE hn::Vec<D> jump(D d, Face face, RowPair<T> rows, ptrdiff_t x) {
 template <Edge kShape>
 struct FromJumps {
   FaceLines<float> weights;
+  std::array<float, kFaceCount> usual_weight;  // which only the diagonals depart from
   std::array<float, kFaceCount> to_ratio;
 
   template <class D, class V, size_t kChannels>
@@ -76,8 +81,9 @@ struct FromJumps {
     for (size_t c = 1; c < kChannels; ++c) {
       squares = hn::MulAdd(jumps[c], jumps[c], squares);
     }
-    const V g = edge_of(d, kShape, hn::Mul(squares, hn::Set(d, to_ratio[face])));
-    const V conductance = hn::Mul(g, hn::LoadU(d, weights[face] + x));
+    const V weight =
+        is_diagonal(face) ? hn::LoadU(d, weights[face] + x) : hn::Set(d, usual_weight[face]);
+    const V conductance = weighted_edge_of(d, kShape, squares, hn::Set(d, to_ratio[face]), weight);
 #pragma GCC unroll 4
     for (V& value : jumps) {
       value = hn::Mul(value, conductance);
@@ -97,13 +103,43 @@ struct FromLines {
   }
 };
 
-template <bool kDiagonals, class D, class T, class V, size_t kChannels>
+template <Face kFace, class D, class Channels, class Source, class V, size_t kChannels>
+HWY_INLINE void find_flux(D d, const Channels& channels, const Source& source, ptrdiff_t x,
+                          V (&flux)[kChannels]) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kChannels; ++c) {
+    flux[c] = jump(d, kFace, channels[c].rows, x);
+  }
+  source.to_fluxes(d, kFace, x, flux);
+}
+
+// The faces that a pass computes.
+template <Face... kFaces>
+struct Neighbourhood {
+  static constexpr bool has(Face face) { return ((face == kFaces) || ...); }
+
+  template <class D, class Channels, class Source, class Fluxes>
+  static HWY_INLINE void find_fluxes(D d, const Channels& channels, const Source& source,
+                                     ptrdiff_t x, Fluxes& flux) {
+    (find_flux<kFaces>(d, channels, source, x, flux[kFaces]), ...);
+  }
+};
+
+using FourNeighbours = Neighbourhood<kEast, kSouth>;
+using SixNeighbours = Neighbourhood<kEast, kSouth, kDeeper>;
+using EightNeighbours = Neighbourhood<kEast, kSouth, kSouthEast, kSouthWest>;
+
+template <class Faces, class D, class T, class V, size_t kChannels>
 HWY_INLINE void settle(D d, const ChannelPass<T>& pass, const V (&flux)[kFaceCount][kChannels],
                        size_t c, ptrdiff_t x) {
   V gain = hn::Sub(hn::LoadU(d, pass.owed_here + x), hn::LoadU(d, pass.owed_right_before + x - 1));
   gain = hn::Add(gain, flux[kSouth][c]);
   V rightward = flux[kEast][c];
-  if constexpr (kDiagonals) {
+  if constexpr (Faces::has(kDeeper)) {
+    gain = hn::Add(gain, hn::Sub(flux[kDeeper][c], hn::LoadU(d, pass.owed_deeper + x)));
+    hn::StoreU(flux[kDeeper][c], d, pass.owed_deeper + x);
+  }
+  if constexpr (Faces::has(kSouthEast)) {
     gain = hn::Add(hn::Sub(gain, hn::LoadU(d, pass.owed_left + x + 1)),
                    hn::Add(flux[kSouthEast][c], flux[kSouthWest][c]));
     rightward = hn::Add(rightward, flux[kSouthEast][c]);
@@ -114,23 +150,16 @@ HWY_INLINE void settle(D d, const ChannelPass<T>& pass, const V (&flux)[kFaceCou
   hn::StoreU(hn::Add(hn::LoadU(d, pass.out + x), gain), d, pass.out + x);
 }
 
-template <bool kDiagonals, class T, size_t kChannels, class Source>
+template <class Faces, class T, size_t kChannels, class Source>
 void pass_row(const std::array<ChannelPass<T>, kChannels> channels, const Source source,
               cv::Range columns) {
   const hn::ScalableTag<T> d;
   for (ptrdiff_t x = columns.start; x < columns.end; x += static_cast<ptrdiff_t>(hn::Lanes(d))) {
     hn::Vec<decltype(d)> flux[kFaceCount][kChannels];
-#pragma GCC unroll 4
-    for (int face = 0; face < (kDiagonals ? kFaceCount : kSouthEast); ++face) {
-#pragma GCC unroll 4
-      for (size_t c = 0; c < kChannels; ++c) {
-        flux[face][c] = jump(d, static_cast<Face>(face), channels[c].rows, x);
-      }
-      source.to_fluxes(d, static_cast<Face>(face), x, flux[face]);
-    }
+    Faces::find_fluxes(d, channels, source, x, flux);
 #pragma GCC unroll 4
     for (size_t c = 0; c < kChannels; ++c) {
-      settle<kDiagonals>(d, channels[c], flux, c, x);
+      settle<Faces>(d, channels[c], flux, c, x);
     }
   }
 }
@@ -144,19 +173,23 @@ class Sweeper {
     const auto lanes = static_cast<int>(hn::Lanes(hn::ScalableTag<T>()));
     columns_ = {(sweep.cells.x - 1) / lanes * lanes, sweep.cells.br().x + 1};
     for (int face = 0; face < kFaceCount; ++face) {
+      if (!is_used(face)) {
+        continue;
+      }
+      usual_weight_[face] = static_cast<T>(sweep.weight[face]);
       if (sweep.conductances == nullptr) {
         const double unit = sweep.edge->kappa() * sweep.distance[face];
         to_ratio_[face] =
             static_cast<T>(1 / (unit * unit * static_cast<double>(sweep.guide->size())));
       }
       cv::Range open = columns_;
-      if (face >= kSouthEast) {
+      if (is_diagonal(face)) {
         const int inset = face == kSouthWest ? 1 : 0;
         open &= cv::Range(sweep.open.x + inset, sweep.open.br().x - 1 + inset);
       }
       T* line = scratch.ptr<T>(kWeights + face);
       std::fill(line + columns_.start, line + columns_.end, T{0});
-      std::fill(line + open.start, line + open.end, static_cast<T>(sweep.weight[face]));
+      std::fill(line + open.start, line + open.end, usual_weight_[face]);
     }
   }
 
@@ -167,16 +200,18 @@ class Sweeper {
       for (size_t c = 0; c < kChannels; ++c) {
         channels[c] = channel_pass(static_cast<int>(c), y);
       }
-      run_row(channels, FromJumps<kShape>{weights(y), to_ratio_});
+      run_row(channels, FromJumps<kShape>{weights(y), usual_weight_, to_ratio_});
     }
   }
 
   void run_from_lines() {
     FromLines<T> source{};
     for (int y = sweep_.cells.y - 1; y < sweep_.cells.br().y; ++y) {
-      for (int face = 0; face < (sweep_.diagonals ? kFaceCount : kSouthEast); ++face) {
-        source.lines[face] = sweep_.conductances != nullptr ? weigh(static_cast<Face>(face), y)
-                                                            : measure(static_cast<Face>(face), y);
+      for (int face = 0; face < kFaceCount; ++face) {
+        if (is_used(face)) {
+          source.lines[face] = sweep_.conductances != nullptr ? weigh(static_cast<Face>(face), y)
+                                                              : measure(static_cast<Face>(face), y);
+        }
       }
       for (int c = 0; c < std::ssize(out_); ++c) {
         run_row(std::array{channel_pass(c, y)}, source);
@@ -188,14 +223,21 @@ class Sweeper {
   template <class Channels, class Source>
   void run_row(const Channels& channels, const Source& source) {
     if (sweep_.diagonals) {
-      pass_row<true>(channels, source, columns_);
+      pass_row<EightNeighbours>(channels, source, columns_);
+    } else if (sweep_.deeper != nullptr) {
+      pass_row<SixNeighbours>(channels, source, columns_);
     } else {
-      pass_row<false>(channels, source, columns_);
+      pass_row<FourNeighbours>(channels, source, columns_);
     }
   }
 
-  static RowPair<T> rows_at(const cv::Mat& plane, int y) {
-    return {plane.ptr<T>(y), plane.ptr<T>(y + 1)};
+  [[nodiscard]] bool is_used(int face) const {
+    return face == kDeeper ? sweep_.deeper != nullptr : sweep_.diagonals || !is_diagonal(face);
+  }
+
+  [[nodiscard]] Rows<T> rows_at(const Planes& planes, size_t c, int y) const {
+    return {planes[c].ptr<T>(y), planes[c].ptr<T>(y + 1),
+            is_used(kDeeper) ? (*sweep_.deeper)[c].template ptr<T>(y) : nullptr};
   }
 
   ChannelPass<T> channel_pass(int c, int y) {
@@ -204,19 +246,20 @@ class Sweeper {
     };
     // The pass above the first row only fills the line buffers.
     T* out = y < sweep_.cells.y ? scratch_.ptr<T>(kDiscarded) : out_[c].template ptr<T>(y);
-    return {rows_at((*sweep_.potential)[c], y),
+    return {rows_at(*sweep_.potential, c, y),
             out,
             line(kOwedHere),
             line(kOwedLeft),
             line(kOwedRight + y % 2),
-            line(kOwedRightToo - y % 2)};
+            line(kOwedRightToo - y % 2),
+            is_used(kDeeper) ? (*sweep_.owed_deeper)[c].template ptr<T>(y) : nullptr};
   }
 
   [[nodiscard]] FaceLines<T> weights(int y) const {
     const bool closed = y < sweep_.open.y || y + 1 >= sweep_.open.br().y;
     FaceLines<T> lines{};
     for (int face = 0; face < kFaceCount; ++face) {
-      lines[face] = scratch_.ptr<T>(closed && face >= kSouthEast ? kZeros : kWeights + face);
+      lines[face] = scratch_.ptr<T>(closed && is_diagonal(face) ? kZeros : kWeights + face);
     }
     return lines;
   }
@@ -234,8 +277,8 @@ class Sweeper {
     const size_t end = columns_.end;
     T* line = scratch_.ptr<T>(int{kConductances} + face);
     const T* so_far = scratch_.ptr<T>(kZeros);
-    for (const cv::Mat& plane : *sweep_.guide) {
-      const RowPair<T> rows = rows_at(plane, y);
+    for (size_t c = 0; c < sweep_.guide->size(); ++c) {
+      const Rows<T> rows = rows_at(*sweep_.guide, c, y);
       for (size_t x = columns_.start; x < end; x += hn::Lanes(d)) {
         const auto difference = jump(d, face, rows, static_cast<ptrdiff_t>(x));
         hn::StoreU(hn::MulAdd(difference, difference, hn::LoadU(d, so_far + x)), d, line + x);
@@ -257,6 +300,7 @@ class Sweeper {
   Planes& out_;
   cv::Mat& scratch_;
   cv::Range columns_;
+  std::array<T, kFaceCount> usual_weight_{};
   std::array<T, kFaceCount> to_ratio_{};
 };
 

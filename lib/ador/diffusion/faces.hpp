@@ -8,8 +8,10 @@
 
 namespace ador::detail {
 
-/// The four ways to pair a cell with a neighbour; the other four are these, seen from the far side.
-enum Face : int { kEast, kSouth, kSouthEast, kSouthWest, kFaceCount };
+/// The ways to pair a cell with a neighbour; the others are these, seen from the far side. The last
+/// leads to the next slice of a volume.
+enum Face : int { kEast, kSouth, kSouthEast, kSouthWest, kDeeper, kFaceCount };
+inline constexpr int kPlanarFaces = kDeeper;
 
 /// `out += sum over neighbours of weight g(s) (potential there - potential here)`, where `s^2` is
 /// the squared jump of `guide` per distance, averaged over its channels.
@@ -23,6 +25,10 @@ struct FaceSweep {
   std::array<double, kFaceCount> weight{};
   std::array<double, kFaceCount> distance{};
   bool diagonals = false;
+  /// In a volume, which has no diagonals and no guide of its own: the next slice's potential, and
+  /// what flowed to the last slice from this one. That is then replaced by what flows to this one.
+  const Planes* deeper = nullptr;
+  Planes* owed_deeper = nullptr;
   cv::Rect cells;
   cv::Rect open;           ///< nothing flows diagonally to or from a cell outside this
   bool has_holes = false;  ///< if set, nothing flows to or from a sample that is not finite

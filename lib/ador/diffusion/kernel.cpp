@@ -176,8 +176,8 @@ void DiffusionKernel::add_faces(const Tile& u, double factor, Planes& out) {
   sweep.guide = &guide_of(u);
   sweep.edge = &op_.edge;
   const double diagonal = std::numbers::sqrt2 * op_.spacing.width;
-  sweep.distance = {op_.spacing.width, op_.spacing.height, diagonal, diagonal};
-  for (int face = 0; face < kFaceCount; ++face) {
+  sweep.distance = {op_.spacing.width, op_.spacing.height, diagonal, diagonal, 1};
+  for (int face = 0; face < kPlanarFaces; ++face) {
     sweep.weight[face] = factor / (sweep.distance[face] * sweep.distance[face]);
   }
   sweep.diagonals = op_.neighbours == 8;

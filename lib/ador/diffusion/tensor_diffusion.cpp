@@ -38,7 +38,7 @@ class CycleStep {
     const cv::Mat& model = tile.planes[0];
     ensure_planes(work_, 2, model);
     ensure_planes(tensor_, kTensorParts, model);
-    ensure_planes(conductances_, kFaceCount, model);
+    ensure_planes(conductances_, kPlanarFaces, model);
     ensure_planes(earlier_, static_cast<int>(tile.planes.size()), model);
     const cv::Rect corners = grown(tile.cells, square(steps_));
     if (model.depth() == CV_32F) {
@@ -114,8 +114,8 @@ class CycleStep {
     });
     apply_edge(op_.edge, corners, work_[1]);
 
-    std::array<cv::Mat_<T>, kFaceCount> faces{conductances_[0], conductances_[1], conductances_[2],
-                                              conductances_[3]};
+    std::array<cv::Mat_<T>, kPlanarFaces> faces{conductances_[0], conductances_[1],
+                                                conductances_[2], conductances_[3]};
     faces[kEast](corners) = 0;
     faces[kSouth](corners) = 0;
     for_each_in(corners, [&](cv::Point p) {

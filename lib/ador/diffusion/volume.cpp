@@ -9,54 +9,102 @@
 #include "ador/diffusion/faces.hpp"
 #include "ador/diffusion/kernel.hpp"
 
-// The face loop runs on each slice for x and y, and then on each cut through the slices for z.
-
 namespace ador::detail {
 namespace {
 
-// Slices one below the other, with a ghost cell all round, in z too.
-class Volume {
- public:
-  Volume(cv::Size slice, int count, int channels, int depth)
-      : padded_(slice + cv::Size(2, 2)),
-        count_(count),
-        planes_(make_planes(channels, {padded_.width, padded_.height * (count + 2)}, depth)) {}
+using Slices = std::vector<cv::Mat>;
 
-  [[nodiscard]] Planes slice(int z) const {
-    return views([&](const cv::Mat& plane) {
-      return plane.rowRange((z + 1) * padded_.height, (z + 2) * padded_.height);
-    });
+constexpr int kMostStepsPerPass = 12;
+constexpr int kBoxSide = 256;
+
+struct Box {
+  cv::Rect area;
+  cv::Range slices;
+};
+
+// Takes a box through several steps at once. Each step follows one slice behind the step before, so
+// only a few slices are held, and they stay in the cache. The box is cut out with a margin of one
+// cell for each step, which is as far as the lack of flux through the cut is felt.
+class Wavefront {
+ public:
+  Wavefront(const FaceSweep& sweep, const Slices& from, Box box, int steps, int depth)
+      : sweep_(sweep),
+        from_(from),
+        box_(box),
+        read_{grown(box.area, {steps, steps}) & cv::Rect({}, from[0].size()),
+              cv::Range(box.slices.start - steps, box.slices.end + steps) &
+                  cv::Range(0, static_cast<int>(from.size()))},
+        held_(steps + 1),
+        owed_(steps) {
+    sweep_.cells = sweep_.open = {{1, 1}, read_.area.size()};
+    for (auto* group : {&held_, &owed_}) {
+      for (Planes& planes : *group) {
+        planes =
+            make_planes(from[0].channels(), cv::Size(sweep_.cells.br()) + cv::Size(1, 1), depth);
+      }
+    }
   }
 
-  // Row y of every slice.
-  [[nodiscard]] Planes cut(int y) const {
-    return views([&](cv::Mat plane) {
-      return cv::Mat(count_ + 2, padded_.width, plane.type(), plane.ptr(y + 1),
-                     plane.step[0] * padded_.height);
-    });
+  void run(const Slices& to) {
+    const auto steps = static_cast<int>(owed_.size());
+    for (int front = read_.slices.start; front < box_.slices.end + steps; ++front) {
+      if (front < read_.slices.end) {
+        unpack(from_[front](read_.area), slice(front), sweep_.cells.tl());
+      }
+      for (int step = 0; step < steps; ++step) {
+        const int z = front - 1 - step;
+        if (z >= std::max(read_.slices.start, box_.slices.start - steps + step) &&
+            z < read_.slices.end) {
+          take_step(z, owed_[step]);
+        }
+      }
+      if (const int done = front - steps; done >= box_.slices.start) {
+        pack(slice(done), sweep_.cells.tl() + box_.area.tl() - read_.area.tl(),
+             to[done](box_.area));
+      }
+    }
   }
 
  private:
-  template <class View>
-  [[nodiscard]] Planes views(const View& view) const {
-    Planes result(planes_.size());
-    std::transform(planes_.begin(), planes_.end(), result.begin(), view);
-    return result;
+  Planes& slice(int z) { return held_[z % held_.size()]; }
+
+  void take_step(int z, Planes& owed) {
+    const cv::FPDenormalsIgnoreHintScope flush_denormals;
+    for (cv::Mat& plane : slice(z)) {
+      fill_ghosts(plane, sweep_.cells, grown(sweep_.cells, {1, 1}), {});
+    }
+    sweep_.potential = sweep_.guide = &slice(z);
+    sweep_.deeper = &slice(std::min(z + 1, read_.slices.end - 1));
+    sweep_.owed_deeper = &owed;
+    add_face_fluxes(sweep_, slice(z), lines_);
   }
 
-  cv::Size padded_;
-  int count_;
-  Planes planes_;
+  FaceSweep sweep_;
+  const Slices& from_;
+  Box box_;
+  Box read_;
+  std::vector<Planes> held_;
+  std::vector<Planes> owed_;  // by step
+  cv::Mat lines_;
 };
 
-void sweep_plane(FaceSweep sweep, Planes from, Planes to, cv::Mat& scratch) {
-  const cv::FPDenormalsIgnoreHintScope flush_denormals;
-  sweep.potential = sweep.guide = &from;
-  sweep.cells = sweep.open = grown({{}, from[0].size()}, {-1, -1});
-  for (cv::Mat& plane : from) {
-    fill_ghosts(plane, sweep.cells, {{}, plane.size()}, {});
+cv::Range part_of(int length, int64_t part, int parts) {
+  return {static_cast<int>(part * length / parts), static_cast<int>((part + 1) * length / parts)};
+}
+
+// The result does not depend on the cuts, so they can suit the number of threads.
+std::vector<Box> boxes_of(cv::Size size, int slices) {
+  constexpr int kLeastSlices = 2 * kMostStepsPerPass;
+  const cv::Size count(cv::divUp(size.width, 2 * kBoxSide), cv::divUp(size.height, kBoxSide));
+  const int layers = cv::divUp(worker_count(cv::divUp(slices, kLeastSlices)), count.area());
+  std::vector<Box> boxes;
+  for (int i = 0; i < count.area() * layers; ++i) {
+    const cv::Range x = part_of(size.width, i % count.width, count.width);
+    const cv::Range y = part_of(size.height, i / count.width % count.height, count.height);
+    boxes.push_back(
+        {{x.start, y.start, x.size(), y.size()}, part_of(slices, i / count.area(), layers)});
   }
-  add_face_fluxes(sweep, to, scratch);
+  return boxes;
 }
 
 }  // namespace
@@ -71,44 +119,29 @@ std::vector<cv::Mat> diffuse_volume(const std::vector<cv::Mat>& slices, const Ed
                                     const Progress& progress) {
   require_stable(step, stable_volume_step(edge, spacing));
   const cv::Mat& first = slices[0];
-  const auto count = static_cast<int>(slices.size());
-  Volume now(first.size(), count, first.channels(), work_depth_for(first.depth(), edge.kappa()));
-  Volume next(first.size(), count, first.channels(), work_depth_for(first.depth(), edge.kappa()));
-  parallel_for(count, [&](int z, int /*worker*/) {
-    Planes planes = now.slice(z);
-    unpack(slices[z], planes, {1, 1});
-  });
-
+  const int depth = work_depth_for(first.depth(), edge.kappa());
   const auto weight = [&](int axis) { return step / (spacing[axis] * spacing[axis]); };
-  const FaceSweep within{.edge = &edge,
-                         .weight = {weight(0), weight(1)},
-                         .distance = {spacing[0], spacing[1], 1, 1},
-                         .has_holes = std::any_of(slices.begin(), slices.end(), has_holes)};
-  FaceSweep between = within;
-  between.weight = {0, weight(2)};
-  between.distance[kSouth] = spacing[2];
-  std::vector<cv::Mat> scratch(worker_count(std::max(count, first.rows)));
-  for (int done = 0; done < steps; ++done, std::swap(now, next)) {
-    parallel_for(count, [&](int z, int worker) {
-      const Planes from = now.slice(z);
-      const Planes to = next.slice(z);
-      for (size_t c = 0; c < from.size(); ++c) {
-        from[c].copyTo(to[c]);
-      }
-      sweep_plane(within, from, to, scratch[worker]);
-    });
-    parallel_for(first.rows, [&](int y, int worker) {
-      sweep_plane(between, now.cut(y), next.cut(y), scratch[worker]);
-    });
-    report(progress, (done + 1.0) / steps);
+  const FaceSweep sweep{.edge = &edge,
+                        .weight = {weight(0), weight(1), 0, 0, weight(2)},
+                        .distance = {spacing[0], spacing[1], 1, 1, spacing[2]},
+                        .has_holes = std::any_of(slices.begin(), slices.end(), has_holes)};
+  const std::vector<Box> boxes = boxes_of(first.size(), static_cast<int>(slices.size()));
+  const int passes = std::max(1, cv::divUp(steps, kMostStepsPerPass));
+  Slices now = slices;
+  for (int pass = 0; pass < passes; ++pass) {
+    Slices next(slices.size());
+    for (cv::Mat& slice : next) {
+      slice.create(first.size(),
+                   pass == passes - 1 ? first.type() : CV_MAKETYPE(depth, first.channels()));
+    }
+    parallel_for_reporting(
+        static_cast<int>(boxes.size()), piece_of(progress, pass, passes),
+        [&](int box, int /*worker*/) {
+          Wavefront(sweep, now, boxes[box], part_of(steps, pass, passes).size(), depth).run(next);
+        });
+    now = std::move(next);
   }
-
-  std::vector<cv::Mat> result(count);
-  parallel_for(count, [&](int z, int /*worker*/) {
-    result[z].create(first.size(), first.type());
-    pack(now.slice(z), {1, 1}, result[z]);
-  });
-  return result;
+  return now;
 }
 
 }  // namespace ador::detail

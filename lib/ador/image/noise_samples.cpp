@@ -5,7 +5,9 @@
 #include <cmath>
 #include <numbers>
 #include <opencv2/core.hpp>
+#include <optional>
 
+#include "ador/core/parallel.hpp"
 #include "ador/image/pyramid.hpp"
 #include "ador/image/statistics.hpp"
 
@@ -19,6 +21,14 @@ using Block = Eigen::Matrix<float, kPatchSide, kPatchSide, Eigen::RowMajor>;
 using BlockView = Eigen::Map<const Block, 0, Eigen::OuterStride<>>;
 
 int half_of(int filter) { return (filter / kPatchSide + filter % kPatchSide) % 2; }
+
+std::array<int, kFilters> ring_table() {
+  std::array<int, kFilters> table{};
+  for (int k = 0; k < kFilters; ++k) {
+    table[k] = std::min(kRings - 1, cvRound(std::hypot(k / kPatchSide, k % kPatchSide)));
+  }
+  return table;
+}
 
 Block cosine_basis() {
   Block basis;
@@ -49,40 +59,54 @@ bool has_still_spot(const Planes& planes, cv::Point corner) {
   return false;
 }
 
+// Nothing for a block that is constant or has a hole.
+std::optional<BlockSample> sample_block(const Planes& planes, cv::Point corner, float& contrast) {
+  static const Block basis = cosine_basis();
+  static const std::array<int, kFilters> rings = ring_table();
+  BlockSample sample;
+  for (size_t c = 0; c < planes.size(); ++c) {
+    const BlockView pixels = block_at(planes[c], corner);
+    contrast = std::max(contrast, pixels.maxCoeff() - pixels.minCoeff());
+    const Block energies = basis.lazyProduct((pixels.array() - pixels(0, 0)).matrix().eval())
+                               .eval()
+                               .lazyProduct(basis.transpose())
+                               .array()
+                               .square();
+    for (int k = 1; k < kFilters; ++k) {
+      sample.energy[half_of(k)][c][rings[k]] += energies(k);
+      sample.activity[half_of(k)] += energies(k);
+    }
+  }
+  return std::isfinite(sample.activity[0]) && contrast > 0 ? std::optional(sample) : std::nullopt;
+}
+
 // `planes` are in opponent colours, with the image's samples scaled to between 0 and 1.
 void sample_level(const Planes& planes, const cv::Mat& clipped, int stride, int level,
                   NoiseSamples& samples) {
-  static const Block basis = cosine_basis();
-  for (cv::Point corner; corner.y + kPatchSide <= planes[0].rows; corner.y += stride) {
-    for (corner.x = 0; corner.x + kPatchSide <= planes[0].cols; corner.x += stride) {
-      BlockSample sample;
+  struct Row {
+    std::vector<BlockSample> blocks;
+    int drawn = 0;
+  };
+  std::vector<Row> rows(cv::divUp(std::max(0, planes[0].rows - kPatchSide + 1), stride));
+  parallel_for(static_cast<int>(rows.size()), [&](int row, int /*worker*/) {
+    for (cv::Point corner(0, row * stride); corner.x + kPatchSide <= planes[0].cols;
+         corner.x += stride) {
       float contrast = 0;
-      for (size_t c = 0; c < planes.size(); ++c) {
-        const BlockView pixels = block_at(planes[c], corner);
-        contrast = std::max(contrast, pixels.maxCoeff() - pixels.minCoeff());
-        const Block energies = basis.lazyProduct((pixels.array() - pixels(0, 0)).matrix().eval())
-                                   .eval()
-                                   .lazyProduct(basis.transpose())
-                                   .array()
-                                   .square();
-        for (int k = 1; k < kFilters; ++k) {
-          sample.energy[half_of(k)][c][ring_of(k)] += energies(k);
-          sample.activity[half_of(k)] += energies(k);
-        }
-      }
-      sample.brightness = samples.lowest + samples.unit *
-                                               block_at(planes[0], corner).cast<double>().mean() /
-                                               std::sqrt(planes.size());
-      if (!std::isfinite(sample.activity[0]) || contrast == 0) {
-        continue;
-      }
-      if (level == 0 && contrast > 0.05 && has_still_spot(planes, corner)) {
-        ++samples.drawn_blocks;
-      } else {
-        sample.clipped = level == 0 ? block_at(clipped, corner).mean() : 0;
-        samples.blocks[level].push_back(sample);
+      std::optional<BlockSample> sample = sample_block(planes, corner, contrast);
+      if (sample && level == 0 && contrast > 0.05 && has_still_spot(planes, corner)) {
+        ++rows[row].drawn;
+      } else if (sample) {
+        sample->brightness =
+            samples.lowest + samples.unit * block_at(planes[0], corner).cast<double>().mean() /
+                                 std::sqrt(planes.size());
+        sample->clipped = level == 0 ? block_at(clipped, corner).mean() : 0;
+        rows[row].blocks.push_back(*sample);
       }
     }
+  });
+  for (const Row& row : rows) {
+    samples.blocks[level].insert(samples.blocks[level].end(), row.blocks.begin(), row.blocks.end());
+    samples.drawn_blocks += row.drawn;
   }
 }
 
@@ -144,13 +168,7 @@ void add_half(const BlockSample& block, int half, double weight, Spectrum& spect
 }  // namespace
 
 int ring_of(int filter) {
-  static const std::array<int, kFilters> rings = [] {
-    std::array<int, kFilters> table{};
-    for (int k = 0; k < kFilters; ++k) {
-      table[k] = std::min(kRings - 1, cvRound(std::hypot(k / kPatchSide, k % kPatchSide)));
-    }
-    return table;
-  }();
+  static const std::array<int, kFilters> rings = ring_table();
   return rings[filter];
 }
 

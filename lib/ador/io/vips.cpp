@@ -1,12 +1,15 @@
 #include "ador/io/vips.hpp"
 
+#include <gmodule.h>
+
 #include <algorithm>
 #include <array>
+#include <filesystem>
 #include <memory>
 #include <mutex>
 #include <opencv2/core/utility.hpp>
 
-#include "ador/core/error.hpp"
+#include "ador/core/require.hpp"
 
 namespace ador::detail {
 namespace {
@@ -16,6 +19,10 @@ constexpr std::array kBandFormats{VIPS_FORMAT_UCHAR, VIPS_FORMAT_CHAR, VIPS_FORM
                                   VIPS_FORMAT_SHORT, VIPS_FORMAT_INT,  VIPS_FORMAT_FLOAT,
                                   VIPS_FORMAT_DOUBLE};
 
+std::filesystem::path modules_folder() {
+  return text(ADOR_VIPS_LIBDIR "/vips-modules-", vips_version(0), ".", vips_version(1));
+}
+
 }  // namespace
 
 void start_vips() {
@@ -23,12 +30,27 @@ void start_vips() {
   std::call_once(started, [] {
     g_log_set_handler(
         "VIPS", G_LOG_LEVEL_WARNING, [](auto... /*ignored*/) {}, nullptr);
+    // libvips would load every module that it finds, which takes longer than a small job does.
+    // With its home elsewhere it finds none.
+    if (std::filesystem::is_directory(modules_folder())) {
+      g_setenv("VIPSHOME", "/dev/null", FALSE);
+    }
     if (VIPS_INIT("ador") != 0) {
       throw Error("libvips did not start; reinstall it");
     }
     vips_cache_set_max(0);  // its cache would outlive the buffers that it points into
     vips_concurrency_set(cv::getNumThreads());
   });
+}
+
+void load_codec(const std::string& codec) {
+  static std::mutex lock;
+  const std::scoped_lock guard(lock);
+  start_vips();
+  if (vips_type_find("VipsOperation", (codec + "load").c_str()) == 0) {
+    // If this fails, so will the call that needs it, with a message.
+    g_module_open((modules_folder() / ("vips-" + codec)).c_str(), G_MODULE_BIND_LAZY);
+  }
 }
 
 vips::VImage vips_load(const std::string& loader, std::string_view bytes, vips::VOption* options) {

@@ -10,6 +10,9 @@ namespace ador::detail {
 
 void start_vips();
 
+/// Also loads a codec, such as "heif", if libvips keeps it in a module.
+void load_codec(const std::string& codec);
+
 /// Runs a loader such as "pngload_source" on `bytes`, which must outlive the result.
 vips::VImage vips_load(const std::string& loader, std::string_view bytes, vips::VOption* options);
 

@@ -17,7 +17,6 @@ constexpr double kMostHeldBytes = 256e6;  // a larger image waits for its encode
 
 template <class Work>
 auto with_vips(const Work& work) {
-  start_vips();
   try {
     return work();
   } catch (const vips::VError& error) {
@@ -41,6 +40,7 @@ class VipsReader : public ImageReader {
         start.find("IDAT") != std::string::npos) {
       throw Error("it is an animated PNG, of which only the first frame could be read");
     }
+    load_codec(format.codec);
     with_vips([&] { open(); });
   }
 
@@ -129,7 +129,9 @@ class VipsReader : public ImageReader {
 class VipsWriter : public ImageWriter {
  public:
   VipsWriter(const PendingFile& file, int pages, const ImageFormat& format)
-      : path_(file.path()), pages_(pages), format_(format) {}
+      : path_(file.path()), pages_(pages), format_(format) {
+    load_codec(format.codec);
+  }
 
   void start_page(const PageInfo& info) override {
     if (next_row_ > 0) {
