@@ -108,23 +108,26 @@ def same_error() -> None:
 
 def scaling() -> None:
     """kelvin-helmholtz, which has no level parts, by grid size, threads and ranks."""
-    peaks: dict[int, float] = {}
+    peaks: dict[tuple[int, int, int], float] = {}
 
     def nanoseconds(cells: int, threads: int, ranks: int) -> float:
         steps = max(2, 2**22 // cells**2)
         flags = [f"--cells={cells}", f"--threads={threads}", f"--set=time.end={steps / cells}"]
         record = run_flow("kelvin-helmholtz", *flags, "--set=time.outputs=[0]", ranks=ranks)
-        if threads == ranks == 1:
-            peaks[cells] = record["peak_bytes"]
+        peaks[cells, threads, ranks] = record["peak_bytes"]
         return 1e9 / float(record["cell_updates_per_second"])
 
     plans = [(cells, 1, 1) for cells in (256, 512, 1024, 2048)] + [(1024, 2, 1)]
     plans += [(1024, 1, 2)] if shutil.which("mpirun") else []
     cost = least_of({plan: partial(nanoseconds, *plan) for plan in plans}, patience=np.inf)
     rows: list[list[str | float]] = [
-        [str(cells), str(threads), str(ranks), each, cost[1024, 1, 1] / each]
-        + [peaks[cells] / cells**2 if threads == ranks == 1 else ""]
-        for (cells, threads, ranks), each in cost.items()
+        [
+            *map(str, plan),
+            each,
+            cost[1024, 1, 1] / each,
+            peaks[plan] / plan[0] ** 2 if plan[2] == 1 else "",
+        ]
+        for plan, each in cost.items()
     ]
     heading = ["Cells a side", "Threads", "Ranks", "ns a cell and step", "Speed", "Bytes a cell"]
     print_table(heading, rows)

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Field: TypeAlias = NDArray[np.float64]
+Field: TypeAlias = NDArray[np.floating[Any]]
 GAMMA = 1.4
 
 

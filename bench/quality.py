@@ -34,7 +34,7 @@ def as_bytes(image: Image) -> NDArray[np.uint8]:
 
 
 def psnr(image: Image, clean: Image) -> float:
-    return float(10 * np.log10(255**2 / max(np.mean((as_bytes(image) - clean) ** 2), 1e-10)))
+    return float(10 * np.log10(255**2 / max(float(np.mean((as_bytes(image) - clean) ** 2)), 1e-10)))
 
 
 def pairs_in(folder: Path, sigma: float) -> Pairs:

@@ -1,6 +1,6 @@
 #include "ador/diffusion/edge_catalogue.hpp"
-#include "ador/diffusion/reference.hpp"
 #include "support/fields.hpp"
+#include "support/reference.hpp"
 
 namespace ador::test {
 namespace {

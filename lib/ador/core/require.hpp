@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <iomanip>
 #include <locale>
 #include <sstream>
 #include <string>
@@ -40,6 +41,12 @@ inline void require_between(std::string_view name, double value, double low, dou
 
 inline void require_not_negative(std::string_view name, double value) {
   require(std::isfinite(value) && value >= 0, name, " is ", value, "; it must be 0 or more");
+}
+
+/// "3.2 GB of memory, and there is 2.0 GB"
+inline std::string memory_shortfall(double needed, double available) {
+  return text(std::fixed, std::setprecision(1), needed / 1e9, " GB of memory, and there is ",
+              available / 1e9, " GB");
 }
 
 }  // namespace ador::detail

@@ -48,6 +48,7 @@ struct EdgeAccess;
 class EdgeFunction {
  public:
   EdgeFunction() : EdgeFunction(Edge::Lorentz, 1) {}
+  /// `kappa` is in the units of `s`, from 1e-150 to 1e150.
   EdgeFunction(EdgeShape shape, double kappa);
 
   double operator()(double s) const;

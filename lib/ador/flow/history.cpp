@@ -1,7 +1,5 @@
 #include "ador/flow/history.hpp"
 
-#include <iomanip>
-
 #include "ador/core/require.hpp"
 
 namespace ador::detail {
@@ -11,9 +9,8 @@ History record_history(const Problem& problem, const Progress& progress, Keep ke
   const size_t frames = keep == Keep::EveryFrame ? problem.time.outputs.size() + 1 : 1;
   const double kept = 2 * 8.0 * equation_of(problem).size() * grid.x.count * grid.y.count *
                       static_cast<double>(frames);
-  require(kept < memory, "keeping ", frames, " frames of this grid needs ", std::fixed,
-          std::setprecision(1), kept / 1e9, " GB of memory, and there is ", memory / 1e9,
-          " GB; use fewer cells or outputs");
+  require(kept < memory, "keeping ", frames, " frames of this grid needs ",
+          memory_shortfall(kept, memory), "; use fewer cells or outputs");
   History history{problem};
   Simulation simulation(problem, {memory - kept});
   const std::optional<ExactSolution> exact = exact_solution(problem);

@@ -34,7 +34,7 @@ enum SideIndex : int { kLeft, kRight, kBottom, kTop };
 struct Schedule {
   double end = 1;
   std::vector<double> outputs;  ///< rising, above 0, and ending with `end`
-  std::optional<double> cfl;
+  std::optional<double> cfl;    ///< unset for the stepper's usual one
   std::optional<double> dt;
 };
 
@@ -43,7 +43,7 @@ struct Scheme {
   enum class Stepper { SspRungeKutta3, SspRungeKutta4, RungeKutta4, Adi };
 
   Method method = Method::Automatic;
-  std::optional<Stepper> stepper;
+  std::optional<Stepper> stepper;     ///< unset for the one that `stepping_of` picks
   Stencil stencil = Stencil::dsc(4);  ///< with its moments corrected, eighth-order differences
   EdgeFunction edge{Edge::Butterworth, 10};  ///< of the automatic method
 

@@ -43,7 +43,10 @@ Projection::Projection(const Grid& grid, const Stencil& stencil)
 
 // One complex transform Z of u + iv serves both: its gradient part is (Z(k) + turn conj Z(-k)) / 2.
 void Projection::apply(cv::Mat1d u, cv::Mat1d v) {
-  cv::merge(std::vector<cv::Mat>{u, v}, gradient_);
+  for (int j = 0; j < u.rows; ++j) {
+    std::transform(u[j], u[j] + u.cols, v[j], gradient_[j],
+                   [](double a, double b) { return cv::Vec2d(a, b); });
+  }
   cv::dft(gradient_, spectrum_);
   const double half = 0.5 / static_cast<double>(u.total());
   for (int j = 0; j < u.rows; ++j) {

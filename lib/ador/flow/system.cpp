@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iomanip>
 
 #include "ador/core/parallel.hpp"
 #include "ador/core/require.hpp"
@@ -91,10 +90,9 @@ System::System(Problem problem, Team& team, int states, double memory)
                         cv::Size(2 * kRowSlack, 0));
   const double needed = 8 * size.area() * equation_.size() * states * team.size_on_this_machine();
   require(needed <= memory, "a grid of ", grid.x.count,
-          grid.dimensions == 2 ? text("x", grid.y.count) : "", " needs ", std::fixed,
-          std::setprecision(1), needed / 1e9, " GB of memory",
-          team.size() > 1 ? " on each machine" : "", ", and there is ", memory / 1e9,
-          " GB; use fewer cells, or more machines with mpirun");
+          grid.dimensions == 2 ? text("x", grid.y.count) : "",
+          team.size() > 1 ? " needs, on each machine, " : " needs ",
+          memory_shortfall(needed, memory), "; use fewer cells, or more machines with mpirun");
   boundaries_.emplace(problem_, equation_, partition_, layout_);
 }
 

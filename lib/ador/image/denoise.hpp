@@ -8,15 +8,13 @@
 namespace ador {
 
 struct DenoiseOptions {
-  std::optional<double>
-      sigma;            ///< of white noise, in sample values; by default the noise is measured
-  double strength = 1;  ///< above 1 smooths more, below 1 less; at most 100
+  std::optional<double> sigma;  ///< of white noise, in sample values; by default it is measured
+  double strength = 1;          ///< above 1 smooths more, below 1 less; at most 100
 };
 
 /// What was found. Of an image with two or more than three channels, in the last one.
 struct DenoiseSummary {
-  double sigma =
-      0;  ///< at a typical brightness; 0 if there was no noise, and the image is unchanged
+  double sigma = 0;        ///< at a typical brightness; if 0, the image is unchanged
   double least_sigma = 0;  ///< over all brightnesses
   double most_sigma = 0;
   bool correlated = false;  ///< whether the noise is coarser than the pixels, as from a camera

@@ -17,7 +17,7 @@ struct EnhanceOptions {
   std::optional<double> regularisation;  ///< blur of the image, for its gradient
   std::optional<double> integration;     ///< blur of the structure tensor
   std::optional<double> sigma;           ///< of the noise; by default estimated
-  double strength = 1;
+  double strength = 1;                   ///< above 1 smooths more, below 1 less; at most 100
 };
 
 /// The settings that were used.

@@ -36,9 +36,10 @@ PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
                                 const PeronaMalikOptions& options = {},
                                 const Progress& progress = {});
 
-/// The same on a stack of slices, with six neighbours. Only the ratios of the x, y and z spacings
-/// matter: along an axis `h` times the finest, a difference counts as `d / h` and has weight `1 /
-/// h^2`.
+/// The same on a stack of slices of one size and type, with six neighbours; `neighbours` and
+/// `regularisation` must be left alone. Only the ratios of the x, y and z spacings matter: along an
+/// axis `h` times the finest, a difference counts as `d / h` and has the weight `1 / h^2`. With
+/// equal spacings a step may be 1/6. `result` gets new Mats, and may be `slices`.
 PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
                                    cv::Vec3d spacing = {1, 1, 1},
                                    const PeronaMalikOptions& options = {},

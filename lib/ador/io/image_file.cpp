@@ -1,6 +1,5 @@
 #include "ador/io/image_file.hpp"
 
-#include <iomanip>
 #include <opencv2/core.hpp>
 #include <utility>
 
@@ -76,9 +75,8 @@ ImageFile read_image(ImageSource& source) {
     const double needed = kWorkingCopies * sizeof(float) * info.size.width * info.size.height *
                           info.channels() * source.page_count();
     if (index == 0 && needed > usable_memory()) {
-      throw Error(text("this job needs the whole image in memory, about ", std::setprecision(3),
-                       needed / 1e9, " GB, and there is ", usable_memory() / 1e9,
-                       " GB; use a part of it"));
+      throw Error(text("this job holds the whole image, which needs about ",
+                       memory_shortfall(needed, usable_memory()), "; use a part of it"));
     }
     file.pages.push_back(Page::split(source.read(info.size.height), info));
   }

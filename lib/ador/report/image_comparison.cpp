@@ -5,9 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <mutex>
 
-#include "ador/core/parallel.hpp"
 #include "ador/core/reporting.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/image/denoise.hpp"
@@ -134,12 +132,8 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options, const Pr
   std::vector<Contender>& contenders = comparison.contenders;
   const Tuner tuner(options.noisy, options.reference, options.settings.sigma);
   const auto count = static_cast<int>(contenders.size());
-  std::mutex lock;
-  int tuned = 0;
-  parallel_for(count, [&](int i, int /*worker*/) {
+  parallel_for_reporting(count, piece_of(progress, 0, 2), [&](int i, int /*worker*/) {
     contenders[i].tuned = tuner.tune(settings_of(contenders[i], options.settings));
-    const std::scoped_lock guard(lock);
-    report(piece_of(progress, 0, 2), static_cast<double>(++tuned) / count);
   });
 
   comparison.notes = notes_on(options, tuner);
@@ -202,45 +196,6 @@ std::vector<Contender> mean_ranking(const std::vector<std::vector<Contender>>& r
   }
   rank(means);
   return means;
-}
-
-ResultsTable table_of(const std::vector<Contender>& contenders,
-                      const PeronaMalikOptions& settings) {
-  using Cell = ResultsTable::Cell;
-  ResultsTable table{{{"rank", "{:.0f}"},
-                      {"method"},
-                      {"edge", "{}"},
-                      {"kappa_mode", settings.kappa ? "{}" : ""},
-                      {"kappa", "{:.4g}"},
-                      {"iterations", "{:.0f}"},
-                      {"step"},
-                      {"neighbours"},
-                      {"regularise"},
-                      {"psnr", "{:.2f}"},
-                      {"ssim", "{:.4f}"},
-                      {"estimated_psnr", "{:.2f}"},
-                      {"command"}}};
-  const auto known = [](std::optional<double> figure) { return figure ? Cell(*figure) : Cell(); };
-  for (const Contender& one : contenders) {
-    std::vector<Cell> row{static_cast<double>(table.rows.size() + 1),
-                          "perona-malik",
-                          one.edge,
-                          one.mode,
-                          one.tuned.kappa,
-                          static_cast<double>(one.tuned.iterations),
-                          one.tuned.step,
-                          static_cast<double>(settings.neighbours),
-                          settings.regularisation};
-    if (one.edge.empty()) {
-      row.assign(row.size(), Cell());
-      row[1] = "auto";
-      row[2] = "(default)";
-    }
-    row.insert(row.end(),
-               {known(one.psnr), known(one.ssim), known(one.estimated_psnr), one.command});
-    table.rows.push_back(row);
-  }
-  return table;
 }
 
 }  // namespace ador::detail

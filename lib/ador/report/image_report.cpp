@@ -114,6 +114,45 @@ std::vector<Drawing> charts_of(const ImageComparison& comparison, bool estimated
 
 }  // namespace
 
+ResultsTable table_of(const std::vector<Contender>& contenders,
+                      const PeronaMalikOptions& settings) {
+  using Cell = ResultsTable::Cell;
+  ResultsTable table{{{"rank", "{:.0f}"},
+                      {"method"},
+                      {"edge", "{}"},
+                      {"kappa_mode", settings.kappa ? "{}" : ""},
+                      {"kappa", "{:.4g}"},
+                      {"iterations", "{:.0f}"},
+                      {"step"},
+                      {"neighbours"},
+                      {"regularise"},
+                      {"psnr", "{:.2f}"},
+                      {"ssim", "{:.4f}"},
+                      {"estimated_psnr", "{:.2f}"},
+                      {"command"}}};
+  const auto known = [](std::optional<double> figure) { return figure ? Cell(*figure) : Cell(); };
+  for (const Contender& one : contenders) {
+    std::vector<Cell> row{static_cast<double>(table.rows.size() + 1),
+                          "perona-malik",
+                          one.edge,
+                          one.mode,
+                          one.tuned.kappa,
+                          static_cast<double>(one.tuned.iterations),
+                          one.tuned.step,
+                          static_cast<double>(settings.neighbours),
+                          settings.regularisation};
+    if (one.edge.empty()) {
+      row.assign(row.size(), Cell());
+      row[1] = "auto";
+      row[2] = "(default)";
+    }
+    row.insert(row.end(),
+               {known(one.psnr), known(one.ssim), known(one.estimated_psnr), one.command});
+    table.rows.push_back(row);
+  }
+  return table;
+}
+
 ComparisonReport report_on(const ImageComparison& comparison, const ImageComparisonOptions& options,
                            const Display& display) {
   ComparisonReport report{table_of(comparison.contenders, options.settings), comparison.notes};

@@ -8,7 +8,6 @@
 
 #include "ador/core/parallel.hpp"
 #include "ador/io/case_file.hpp"
-#include "ador/io/find_case.hpp"
 
 namespace ador::detail {
 namespace {
@@ -66,7 +65,8 @@ std::vector<PaperSection> carry_out(const std::vector<SectionPlan>& plans,
     histories[p].resize(plans[p].experiments.size());
     for (size_t e = 0; e < histories[p].size(); ++e) {
       const Experiment& experiment = plans[p].experiments[e];
-      const Problem problem = read_case(find_case(experiment.name), {experiment.settings}).problem;
+      const Problem problem =
+          read_case(built_in_case(experiment.name), {experiment.settings}).problem;
       runs.push_back({problem, &histories[p][e], cost_of(problem)});
     }
   }

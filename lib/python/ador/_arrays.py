@@ -20,7 +20,7 @@ class Samples:
         if array.size == 0:
             raise ValueError("the image is empty; pass at least one sample")
         self._channel_axis = channel_axis
-        self._dtype = np.dtype(np.float32) if array.dtype == bool else array.dtype
+        self._dtype: np.dtype[Any] = np.dtype(np.float32) if array.dtype == bool else array.dtype
         array = array[..., None] if channel_axis is None else np.moveaxis(array, channel_axis, -1)
         self.shape = array.shape[:-1]
         if not 1 <= len(self.shape) <= 3:

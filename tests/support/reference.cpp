@@ -1,4 +1,4 @@
-#include "ador/diffusion/reference.hpp"
+#include "support/reference.hpp"
 
 #include <cmath>
 #include <functional>
@@ -7,7 +7,7 @@
 
 #include "ador/diffusion/taps.hpp"
 
-namespace ador::detail {
+namespace ador::test {
 namespace {
 
 using Kind = Border::Kind;
@@ -208,4 +208,4 @@ cv::Mat reference_rate(const cv::Mat& u, const Diffusion& op) {
   return result;
 }
 
-}  // namespace ador::detail
+}  // namespace ador::test
