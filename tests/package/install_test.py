@@ -100,6 +100,5 @@ def test_fetch_content_under_clang_without_warnings(tmp_path):
         # These only shorten the build.
         "-DCMAKE_BUILD_TYPE=Quick",
         "-DCMAKE_CXX_FLAGS=-DHWY_COMPILE_ONLY_STATIC",
-        "-DCMAKE_UNITY_BUILD=ON",
     ]
     build_and_run_the_samples(tmp_path, "FetchContent", flags)

@@ -60,7 +60,7 @@ Field with_borders(const cv::Mat1d& plane, const Borders& borders) {
   };
 }
 
-Field filtered(const Field& field, const Taps& taps, Axis axis) {
+Field filtered(const Field& field, const detail::Taps& taps, Axis axis) {
   const cv::Point unit = axis == Axis::X ? cv::Point(1, 0) : cv::Point(0, 1);
   return remembered([=](cv::Point p) {
     double sum = 0;
@@ -76,7 +76,7 @@ class Reference {
   Reference(const cv::Mat& u, Diffusion op) : op_(std::move(op)), size_(u.size()) {
     std::vector<cv::Mat> planes;
     cv::split(u, planes);
-    const Taps gaussian = gaussian_taps(op_.regularisation);
+    const detail::Taps gaussian = detail::gaussian_taps(op_.regularisation);
     for (const cv::Mat1d plane : planes) {
       const Field sharp = with_borders(plane, op_.borders);
       const Field blurred = filtered(filtered(sharp, gaussian, Axis::X), gaussian, Axis::Y);

@@ -50,27 +50,28 @@ class RanksCommand : public Sandbox {
 };
 
 TEST_F(RanksCommand, OneToFourWriteTheSameBytes) {
-  for (const char* arguments : {"riemann-2d --cells 70x45 --set time.end=0.04", "sod",
-                                "kelvin-helmholtz --cells 23 --set time.end=0.2",
-                                "dam-break-dry --set 'grid.y=[-5, 5]' --cells 30x21 --set "
-                                "boundary.y=wall --set initial.v=0 "
-                                "--set 'initial.h=x^2 + y^2 < 16' --set time.end=1",
-                                "kpp --cells 30 --set time.end=0.1"}) {
+  const auto expect_same = [&](const std::string& arguments) {
     expect_same_files(arguments, {1, 2, 3, 4});
-  }
+  };
+  expect_same("riemann-2d --cells 70x45 --set time.end=0.04");
+  expect_same("sod");
+  expect_same("kelvin-helmholtz --cells 23 --set time.end=0.2");
+  expect_same(
+      "dam-break-dry --set 'grid.y=[-5, 5]' --cells 30x21 --set boundary.y=wall --set initial.v=0 "
+      "--set 'initial.h=x^2 + y^2 < 16' --set time.end=1");
+  expect_same("kpp --cells 30 --set time.end=0.1");
 }
 
 TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
-  for (const char* arguments :
-       {"double-mach --cells 64 --set time.end=0.02",  // cut between rows
-        "double-mach --cells 48 --set time.end=0.02",  // too few rows, so between columns
-        "vortex --cells 24 --set time.end=0.4 --set 'source.rho_v=-rho*y/9' "
-        "--set 'boundary.x=[{where = \"y < t\", u = \"1 + y/20\"}, \"wall\"]'",
-        "burgers-2d --set scheme.half_width=4 --set time.end=0.02",
-        "burgers-shock --set time.end=0.3 --set time.cfl=0.4",
-        "buckley-leverett --set reynolds=500 --set boundary.x=periodic"}) {
-    expect_same_files(arguments, {3});
-  }
+  const auto expect_same = [&](const std::string& arguments) { expect_same_files(arguments, {3}); };
+  expect_same("double-mach --cells 64 --set time.end=0.02");  // cut between rows
+  expect_same("double-mach --cells 48 --set time.end=0.02");  // too few rows, so between columns
+  expect_same(
+      "vortex --cells 24 --set time.end=0.4 --set 'source.rho_v=-rho*y/9' "
+      "--set 'boundary.x=[{where = \"y < t\", u = \"1 + y/20\"}, \"wall\"]'");
+  expect_same("burgers-2d --set scheme.half_width=4 --set time.end=0.02");
+  expect_same("burgers-shock --set time.end=0.3 --set time.cfl=0.4");
+  expect_same("buckley-leverett --set reynolds=500 --set boundary.x=periodic");
 }
 
 TEST_F(RanksCommand, ResumeOnAnyCount) {

@@ -6,7 +6,7 @@ namespace ador::detail {
 namespace {
 
 // The first letter of a message between ranks tells the kind of error.
-enum Kind : char { kInvalid = 'i', kCancelled = 'c', kOther = 'e' };
+enum FailureKind : char { kInvalid = 'i', kCancelled = 'c', kOther = 'e' };
 
 std::string encoded(const std::exception_ptr& failure, int rank) {
   try {

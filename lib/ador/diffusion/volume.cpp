@@ -1,6 +1,7 @@
 #include "ador/diffusion/volume.hpp"
 
 #include <algorithm>
+#include <opencv2/core/utility.hpp>
 #include <opencv2/core/utils/fp_control_utils.hpp>
 
 #include "ador/core/parallel.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <opencv2/core/utility.hpp>
 
 #include "ador/core/parallel.hpp"
 #include "ador/core/require.hpp"
@@ -11,7 +12,6 @@ namespace {
 
 constexpr int kBandRows = 32;
 constexpr int kDoublesPerCacheLine = 8;
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 int band_count(cv::Rect interior) { return (interior.height + kBandRows - 1) / kBandRows; }
 
@@ -76,7 +76,9 @@ void view_band(const Planes& planes, cv::Rect cells, int halo, Planes& band) {
   }
 }
 
-double larger(double a, double b) { return std::isnan(b) ? kInfinity : std::max(a, b); }
+double larger(double a, double b) {
+  return std::max(a, std::isnan(b) ? std::numeric_limits<double>::infinity() : b);
+}
 
 }  // namespace
 
@@ -170,7 +172,7 @@ Pace System::pace(const Planes& q, double time) {
   prepare_workers();
   for (Worker& worker : workers_) {
     for (Extremes& extremes : worker.extremes) {
-      extremes.fill(-kInfinity);
+      extremes.fill(-std::numeric_limits<double>::infinity());
     }
   }
   for_each_band(q, [&](Worker& worker, cv::Rect /*cells*/) {

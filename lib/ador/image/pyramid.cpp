@@ -27,16 +27,16 @@ cv::Mat filled(const cv::Mat& weighted, const cv::Mat& weights) {
 }  // namespace
 
 cv::Mat halved(const cv::Mat& image) {
-  constexpr int kBandRows = 8;
+  constexpr int kRowsAtOnce = 8;
   cv::Mat half((image.rows + 1) / 2, (image.cols + 1) / 2,
                CV_MAKETYPE(work_depth_for(image.depth()), image.channels()));
-  const int bands = (half.rows + kBandRows - 1) / kBandRows;
+  const int bands = (half.rows + kRowsAtOnce - 1) / kRowsAtOnce;
   std::vector<cv::Mat> buffers(worker_count(bands));
   parallel_for(bands, [&](int band, int worker) {
     const cv::Mat target =
-        half.rowRange(band * kBandRows, std::min(half.rows, (band + 1) * kBandRows));
+        half.rowRange(band * kRowsAtOnce, std::min(half.rows, (band + 1) * kRowsAtOnce));
     const cv::Mat source =
-        image.rowRange(2 * band * kBandRows, std::min(image.rows, 2 * (band + 1) * kBandRows));
+        image.rowRange(2 * band * kRowsAtOnce, std::min(image.rows, 2 * (band + 1) * kRowsAtOnce));
     cv::Mat& even = buffers[worker];
     even.create(target.size() * 2, half.type());
     const cv::Mat inside = even({{}, source.size()});

@@ -10,8 +10,7 @@ namespace ador::detail {
 /// started only then, and stops with the team. Call it once.
 std::unique_ptr<Team> launched_team();
 
-/// Whether the team can exchange messages. In a build without MPI, its ranks know only their
-/// numbers.
+/// Without it, a team's ranks know their numbers but cannot exchange messages.
 bool has_mpi();
 
 }  // namespace ador::detail
