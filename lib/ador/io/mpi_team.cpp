@@ -102,24 +102,23 @@ class MpiTeam : public Team {
   MPI_Comm stopping_ = MPI_COMM_NULL;  // apart from the messages that others may be waiting for
 };
 
-constexpr bool kHasMpi = true;
-
-#else
-
-using MpiTeam = AnnouncedTeam;
-constexpr bool kHasMpi = false;
-
 #endif
 
 }  // namespace
-
-bool has_mpi() { return kHasMpi; }
 
 std::unique_ptr<Team> launched_team() {
   if (AnnouncedTeam().size() == 1) {
     return std::make_unique<Team>();
   }
-  return std::make_unique<MpiTeam>();
+#ifdef ADOR_MPI
+  // Under another MPI's launcher, each process would believe itself alone.
+  if (auto team = std::make_unique<MpiTeam>(); team->size() > 1) {
+    return team;
+  }
+#endif
+  return std::make_unique<AnnouncedTeam>();
 }
+
+bool is_connected(const Team& team) { return dynamic_cast<const AnnouncedTeam*>(&team) == nullptr; }
 
 }  // namespace ador::detail

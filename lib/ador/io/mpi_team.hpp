@@ -10,7 +10,7 @@ namespace ador::detail {
 /// started only then, and stops with the team. Call it once.
 std::unique_ptr<Team> launched_team();
 
-/// Without it, a team's ranks know their numbers but cannot exchange messages.
-bool has_mpi();
+/// False if its ranks know their numbers but cannot exchange messages, for want of the right MPI.
+bool is_connected(const Team& team);
 
 }  // namespace ador::detail
