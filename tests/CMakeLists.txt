@@ -12,7 +12,7 @@ target_include_directories(ador_tests PRIVATE .)
 target_link_libraries(ador_tests PRIVATE ador_files PkgConfig::vips TIFF::TIFF HDF5::HDF5 hwy::hwy
                       nlohmann_json::nlohmann_json rapidcheck GTest::gmock_main)
 target_compile_definitions(ador_tests PRIVATE ADOR_PROGRAM="$<TARGET_FILE:ador_program>"
-                           ADOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+                           ADOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}" $<$<TARGET_EXISTS:MPI::MPI_C>:ADOR_MPI>)
 # The work is in the library; optimising the tests would only slow their build.
 target_compile_options(ador_tests PRIVATE -O0)
 set_target_properties(ador_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)

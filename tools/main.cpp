@@ -19,9 +19,9 @@ void refuse_ranks_that_cannot_share(const Verb& verb, const std::string& name,
                                     const detail::Team& team) {
   detail::require(team.size() == 1 || verb.runs_distributed(), "ador ", name,
                   " cannot run distributed; run it without mpirun, where it uses all cores");
-  detail::require(
-      team.size() == 1 || detail::has_mpi(),
-      "this ador was built without MPI; install MPI and build again, or run it without mpirun");
+  detail::require(is_connected(team),
+                  "this ador was built without MPI, or with another one than the launcher's; build "
+                  "it again with that MPI installed, or run it without mpirun");
 }
 
 void set_threads(std::optional<int> threads, const detail::Team& team) {

@@ -1,5 +1,4 @@
 #include "ador/core/require.hpp"
-#include "ador/io/mpi_team.hpp"
 #include "support/flows.hpp"
 #include "support/sandbox.hpp"
 
@@ -7,12 +6,12 @@ namespace ador::test {
 
 class RanksCommand : public Sandbox {
  protected:
+#ifndef ADOR_MPI
   void SetUp() override {
     Sandbox::SetUp();
-    if (!has_mpi()) {
-      GTEST_SKIP() << "this build has no MPI";
-    }
+    GTEST_SKIP() << "this build has no MPI";
   }
+#endif
 
   // The time limit turns ranks that wait for each other into a failure.
   static std::string mpirun() {
@@ -107,12 +106,9 @@ TEST_F(RanksCommand, WhatCannotBeSharedSaysSo) {
   EXPECT_THAT(files(), testing::IsEmpty());
 }
 
-using WithoutMpi = Sandbox;
+using AnotherLauncher = Sandbox;
 
-TEST_F(WithoutMpi, SeveralRanksAreRefused) {
-  if (has_mpi()) {
-    GTEST_SKIP() << "this build has MPI";
-  }
+TEST_F(AnotherLauncher, IsRefused) {
   const Outcome outcome = shell("PMI_SIZE=2 PMI_RANK=0 \"$ador\" flow sod");
   EXPECT_EQ(outcome.status, 2);
   EXPECT_THAT(outcome.err, HasSubstr("built without MPI"));

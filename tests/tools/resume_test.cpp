@@ -39,6 +39,17 @@ TEST_F(ResumeCommand, GivesTheSameBytesAsAStraightRun) {
   }
 }
 
+TEST_F(ResumeCommand, GoesOnFromAFrameOfVersionOne) {
+  std::filesystem::create_directory("run");
+  std::filesystem::copy(Path(ADOR_SOURCE_DIR) / "tests/io/frame-version-1.vtkhdf",
+                        "run/frame-0001.vtkhdf");
+  const Frame stored = read_frame("run/frame-0001.vtkhdf");
+  EXPECT_EQ(stored.time, 0.1);
+  EXPECT_NEAR(cv::mean(*find_field(stored.fields, "rho"))[0], (1 + 0.125) / 2, 1e-4)
+      << "Sod's mass";
+  EXPECT_EQ(succeed("flow -o run --resume --set time.end=0.2")["time"], 0.2);
+}
+
 TEST_F(ResumeCommand, RefusesAnotherCaseOrAnEarlierEnd) {
   expect_failure("flow sod -o run --resume", 1, "no frame to resume");
   succeed("flow sod -o run");

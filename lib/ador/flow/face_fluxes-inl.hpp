@@ -253,19 +253,25 @@ class FaceFluxes {
     std::array<FieldJumps, kSize> fields;
 #pragma GCC unroll 8
     for (ptrdiff_t j = 0; j < 7; ++j) {
-      const ptrdiff_t after = (j - 3) * next;
-      const State<kSize> values = face.to_fields(cells.q[after] - cells.q[after - next]);
-      const State<kSize> fluxes =
-          std::abs(j - 3) <= kFluxReach
-              ? face.to_fields(cells.fluxes[after] - cells.fluxes[after - next])
-              : values;
+      const State<kSize> values = face.to_fields(cells.q[(j - 3) * next] - cells.q[(j - 4) * next]);
 #pragma GCC unroll 4
       for (size_t k = 0; k < kSize; ++k) {
         fields[k].value[j] = values[k];
-        fields[k].flux[j] = fluxes[k];
-        fields[k].speed = face.speed[k];
-        fields[k].scale = face.scale;
       }
+    }
+#pragma GCC unroll 8
+    for (ptrdiff_t j = 3 - kFluxReach; j <= 3 + kFluxReach; ++j) {
+      const State<kSize> fluxes =
+          face.to_fields(cells.fluxes[(j - 3) * next] - cells.fluxes[(j - 4) * next]);
+#pragma GCC unroll 4
+      for (size_t k = 0; k < kSize; ++k) {
+        fields[k].flux[j] = fluxes[k];
+      }
+    }
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kSize; ++k) {
+      fields[k].speed = face.speed[k];
+      fields[k].scale = face.scale;
     }
     return fields;
   }
