@@ -9,6 +9,7 @@
 
 #include <array>
 #include <limits>
+#include <span>
 
 #include "ador/diffusion/edge-inl.hpp"
 
@@ -103,8 +104,11 @@ HWY_INLINE Doubles without_far_ringing(const FieldJumps& field, Doubles wide,
   return hn::Min(hn::Max(wide, eighth_order - bound), eighth_order + bound);
 }
 
-HWY_NOINLINE inline Doubles any_edge_of(const EdgeFunction& edge, Doubles r2) {
-  return edge_of(kTag, edge, r2);
+/// Replaces each `(s / kappa)^2` by `g`.
+HWY_NOINLINE inline void apply_any_edge(const EdgeFunction& edge, std::span<Doubles> values) {
+  for (Doubles& value : values) {
+    value = edge_of(kTag, edge, value);
+  }
 }
 
 /// What to add to the mean of the two cells' fluxes:
@@ -121,28 +125,50 @@ class EdgeControlledFlux {
                         EdgeAccess::shape(edge) == Edge::Butterworth),
         kappa_squared_(edge.kappa() * edge.kappa()) {}
 
-  HWY_INLINE Doubles operator()(const FieldJumps& field, Doubles central, Doubles sharpness) const {
+  /// For all of a face's fields at once, so that there is other work while each division runs.
+  template <size_t kCount>
+  HWY_INLINE std::array<Doubles, kCount> operator()(
+      const std::array<FieldJumps, kCount>& fields, std::array<Doubles, kCount> central,
+      const std::array<Doubles, kCount>& sharpness) const {
+    std::array<Doubles, kCount> g;
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kCount; ++k) {
+      const auto second = differences(differences(fields[k].value));
+      const auto fourth = differences(differences(second));
+      central[k] =
+          central[k] + super_diffusion(fields[k].speed, differences(differences(fourth))[0]);
+      g[k] = sum_of_squares(fourth) / (all(kappa_squared_) * smoothest_slope(fields[k], second));
+    }
+    if (HWY_LIKELY(is_butterworth_)) {
+#pragma GCC unroll 4
+      for (Doubles& r2 : g) {
+        r2 = edge_of(kTag, Edge::Butterworth, r2);
+      }
+    } else {
+      apply_any_edge(edge_, g);
+    }
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kCount; ++k) {
+      const Doubles sharp = limited_diffusion(fields[k], sharpness[k]);
+      central[k] = hn::MulAdd(g[k], central[k] - sharp, sharp);
+    }
+    return central;
+  }
+
+ private:
+  // Squared, and never 0.
+  static HWY_INLINE Doubles smoothest_slope(const FieldJumps& field,
+                                            const std::array<Doubles, 5>& second) {
     const auto& a = field.value;
-    const auto second = differences(differences(a));
-    const auto fourth = differences(differences(second));
     const auto slope_at = [&](size_t j) HWY_ATTR {
       const Doubles bend = all(0.5) * (a[j + 1] - a[j - 1]);
       return hn::MulAdd(a[j], a[j], hn::MulAdd(bend, bend, second[j - 1] * second[j - 1]));
     };
-    const Doubles smoothest = hn::Min(
-        hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))), slope_at(3));
-    const Doubles r2 =
-        sum_of_squares(fourth) / (all(kappa_squared_) * (smoothest + negligible_in(field.scale)));
-    const Doubles g =
-        is_butterworth_ ? edge_of(kTag, Edge::Butterworth, r2) : any_edge_of(edge_, r2);
-
-    const Doubles smooth =
-        central + super_diffusion(field.speed, differences(differences(fourth))[0]);
-    const Doubles sharp = limited_diffusion(field, sharpness);
-    return hn::MulAdd(g, smooth - sharp, sharp);
+    return hn::Min(hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))),
+                   slope_at(3)) +
+           negligible_in(field.scale);
   }
 
- private:
   static HWY_INLINE Doubles limited_diffusion(const FieldJumps& field, Doubles sharpness) {
     const auto& [a, b, speed, scale] = field;
     const Doubles rightward =

@@ -185,21 +185,25 @@ class FaceFluxes {
       const Noted<Law> cells = batch.cells(i);
       Work& work = work_[i];
       const Face& face = work.face;
-      const std::array<FieldJumps, kSize> fields = jumps_around<1>(face, cells, next_);
-      State<kSize> corrections = face.to_fields(work.central);
+      State<kSize> central = face.to_fields(work.central);
       if (HWY_UNLIKELY(!sweep_.eighth_order.empty())) {
-        const State<kSize> narrow =
-            face.to_fields(central_correction(sweep_.eighth_order, cells.fluxes, next_));
-        for (size_t k = 0; k < kSize; ++k) {
-          corrections[k] = without_far_ringing(fields[k], corrections[k], narrow[k]);
-        }
+        bound_wide_central(face, cells, central);
       }
-#pragma GCC unroll 1
-      for (size_t k = 0; k < kSize; ++k) {
-        corrections[k] = edge_controlled(fields[k], corrections[k], face.sharpness[k]);
-      }
+      const State<kSize> corrections =
+          edge_controlled(jumps_around<1>(face, cells, next_), central, face.sharpness);
       // A lane's flux must not depend on the lanes beside it.
       work.correction = select(work.calm, work.correction, face.from_fields(corrections));
+    }
+  }
+
+  // For a wide stencil. Inlined, it would slow the usual one.
+  HWY_NOINLINE void bound_wide_central(const Face& face, const Noted<Law> cells,
+                                       State<kSize>& wide) const {
+    const std::array<FieldJumps, kSize> fields = jumps_around<0>(face, cells, next_);
+    const State<kSize> narrow =
+        face.to_fields(central_correction(sweep_.eighth_order, cells.fluxes, next_));
+    for (size_t k = 0; k < kSize; ++k) {
+      wide[k] = without_far_ringing(fields[k], wide[k], narrow[k]);
     }
   }
 
