@@ -16,7 +16,7 @@ Solver = Callable[[str, int, Density], tuple[float, float]]  # gives seconds and
 
 FINAL_ONLY = {"time.outputs": [0]}
 GRID_SIZES = [round(25 * 2 ** (i / 2)) for i in range(17)]
-MOST_SECONDS = 8
+MOST_SECONDS = 5
 
 
 def ours(method: str, case: str, cells: int, truth: Density) -> tuple[float, float]:
@@ -26,7 +26,7 @@ def ours(method: str, case: str, cells: int, truth: Density) -> tuple[float, flo
 
 
 def theirs(
-    family: str, case: str, cells: int, truth: Density, **settings: int
+    family: str, case: str, cells: int, truth: Density, **settings: float
 ) -> tuple[float, float]:
     seconds, rho = pyclaw_runs.run(case, cells, family, **settings)
     return seconds, float(np.mean(abs(rho - cell_averages(SETUPS[case], cells, truth))))
@@ -44,7 +44,11 @@ def solvers(dimensions: int) -> dict[str, Solver]:
                 theirs, "Claw", dimensional_split=False, transverse_waves=2
             )
         found["SharpClaw WENO5"] = partial(theirs, "SharpClaw")
-        found["SharpClaw WENO7"] = partial(theirs, "SharpClaw", weno_order=7)
+        # Its usual step is too long for a smooth flow along a diagonal.
+        found["SharpClaw WENO5, CFL 1.5"] = partial(theirs, "SharpClaw", cfl_desired=1.5)
+        found["SharpClaw WENO7, CFL 1.5"] = partial(
+            theirs, "SharpClaw", cfl_desired=1.5, weno_order=7
+        )
     return found
 
 
@@ -66,23 +70,22 @@ def same_grid() -> None:
     print_table(["Solver", "Seconds", "Over ador"], rows)
 
 
-def cost_of_error(
-    solver: Solver, case: str, truth: Density, wanted: float
-) -> tuple[float, float, bool]:
-    """Cells and seconds on the line through the last two grids, and whether they bracket it."""
+def cost_of_error(solver: Solver, case: str, truth: Density, wanted: float) -> tuple[float, ...]:
+    """The error, cells and seconds: between the two grids around the wanted error, or else on the
+    first grid that takes too long."""
     points: list[tuple[float, float, float]] = []
     for cells in GRID_SIZES:
         seconds, error = solver(case, cells, truth)
         if seconds < 1:
             seconds = min(seconds, *(seconds_of(solver, case, cells) for _ in range(2)))
         points.append((error, cells, seconds))
-        if len(points) > 1 and (error <= wanted or seconds > MOST_SECONDS):
+        if len(points) > 1 and error <= wanted:
+            coarse, fine = np.log(points[-2:])
+            share = (np.log(wanted) - coarse[0]) / (fine[0] - coarse[0])
+            return tuple(np.exp(coarse + share * (fine - coarse)))
+        if seconds > MOST_SECONDS:
             break
-    coarse, fine = np.log(points[-2:])
-    _, size, cost = np.exp(
-        coarse + (fine - coarse) * (np.log(wanted) - coarse[0]) / (fine - coarse)[0]
-    )
-    return size, cost, error <= wanted
+    return points[-1]
 
 
 def same_error_rows() -> Iterator[list[str | float]]:
@@ -94,16 +97,15 @@ def same_error_rows() -> Iterator[list[str | float]]:
     for case, wanted, truth in problems:
         least = None
         for name, solver in solvers(SETUPS[case].dimensions).items():
-            cells, seconds, reached = cost_of_error(solver, case, truth, wanted)
+            error, cells, seconds = cost_of_error(solver, case, truth, wanted)
             least = least or seconds
-            label = name if reached else f"{name} (extrapolated)"
-            yield [f"`{case}`, {wanted:.0e}", label, f"{cells:,.0f}", seconds, seconds / least]
+            yield [f"`{case}`", name, f"{error:.1e}", f"{cells:,.0f}", seconds, seconds / least]
 
 
 def same_error() -> None:
     """The time to reach a mean error in density, on one thread."""
     ador.set_threads(1)
-    print_table(["Case, error", "Solver", "Cells", "Seconds", "Over ador"], same_error_rows())
+    print_table(["Case", "Solver", "Error", "Cells", "Seconds", "Over ador"], same_error_rows())
 
 
 def scaling() -> None:
@@ -111,7 +113,7 @@ def scaling() -> None:
     peaks: dict[tuple[int, int, int], float] = {}
 
     def nanoseconds(cells: int, threads: int, ranks: int) -> float:
-        steps = max(2, 2**22 // cells**2)
+        steps = max(2, 2**24 // cells**2)
         flags = [f"--cells={cells}", f"--threads={threads}", f"--set=time.end={steps / cells}"]
         record = run_flow("kelvin-helmholtz", *flags, "--set=time.outputs=[0]", ranks=ranks)
         peaks[cells, threads, ranks] = record["peak_bytes"]
@@ -119,7 +121,9 @@ def scaling() -> None:
 
     plans = [(cells, 1, 1) for cells in (256, 512, 1024, 2048)] + [(1024, 2, 1)]
     plans += [(1024, 1, 2)] if shutil.which("mpirun") else []
-    cost = least_of({plan: partial(nanoseconds, *plan) for plan in plans}, patience=np.inf)
+    cost = least_of(
+        {plan: partial(nanoseconds, *plan) for plan in plans}, rounds=3, patience=np.inf
+    )
     rows: list[list[str | float]] = [
         [
             *map(str, plan),

@@ -131,8 +131,12 @@ def command() -> None:
         folder = Path(name)
 
         def program(*arguments: str | Path) -> Callable[[], float]:
-            line = [BUILD / "ador", *arguments]
-            return timed(lambda: subprocess.run(line, check=True, capture_output=True))
+            def run() -> None:
+                for earlier in folder.glob("*-denoised.*"):
+                    earlier.unlink()
+                subprocess.run([BUILD / "ador", *arguments], check=True, capture_output=True)
+
+            return timed(run)
 
         rows: list[list[str | float]] = []
         for label, file, image in (
@@ -141,15 +145,22 @@ def command() -> None:
             ("12-megapixel JPEG", "photo.jpg", picture(3000, 4000, 3)),
         ):
             cv2.imwrite(str(folder / file), image)
-            denoise = ["denoise", str(folder / file), "--force", "--threads=2"]
+            denoise = ["denoise", str(folder / file), "--threads=2"]
             steps = {
                 "start": program("--version"),
-                "read": program(*denoise, "--sigma=0", "-o", folder / "copy.npy"),
-                "write": program(*denoise, "--sigma=0"),
+                "copy": program(*denoise, "--kappa=1", "--iterations=0"),
                 "measure": program(*denoise, "--strength=0"),
                 "all": program(*denoise),
             }
             totals = [1000 * seconds for seconds in least_of(steps, rounds=9).values()]
             rows.append([label, totals[-1], *(f"{ms:,.0f}" for ms in np.diff([0, *totals]))])
-    heading = ["Input", "ms in all", "Starting", "Decoding", "Encoding", "Measuring", "Diffusing"]
+    heading = [
+        "Input",
+        "ms in all",
+        "Starting",
+        "Loading libraries",
+        "Codecs",
+        "Measuring the noise",
+        "Diffusing",
+    ]
     print_table(heading, rows)

@@ -85,7 +85,7 @@ def make_solver(dimensions: int, family: str, settings: dict[str, Any]) -> Any: 
     return solver
 
 
-def run(case: str, cells: int, family: str, **settings: int) -> tuple[float, Field]:
+def run(case: str, cells: int, family: str, **settings: float) -> tuple[float, Field]:
     """The seconds spent stepping, and the final density. `family` is Claw or SharpClaw."""
     setup = SETUPS[case]
     solver = make_solver(setup.dimensions, family, settings)
