@@ -45,9 +45,11 @@ def solvers(dimensions: int) -> dict[str, Solver]:
             )
         found["SharpClaw WENO5"] = partial(theirs, "SharpClaw")
         # Its usual step is too long for a smooth flow along a diagonal.
-        found["SharpClaw WENO5, CFL 1.5"] = partial(theirs, "SharpClaw", cfl_desired=1.5)
+        found["SharpClaw WENO5, CFL 1.5"] = partial(
+            theirs, "SharpClaw", cfl_desired=1.5, cfl_max=1.6
+        )
         found["SharpClaw WENO7, CFL 1.5"] = partial(
-            theirs, "SharpClaw", cfl_desired=1.5, weno_order=7
+            theirs, "SharpClaw", cfl_desired=1.5, cfl_max=1.6, weno_order=7
         )
     return found
 

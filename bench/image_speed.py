@@ -157,7 +157,6 @@ def command() -> None:
     heading = [
         "Input",
         "ms in all",
-        "Starting",
         "Loading libraries",
         "Codecs",
         "Measuring the noise",

@@ -221,7 +221,7 @@ class VipsWriter : public ImageWriter {
   [[nodiscard]] vips::VOption* save_options() const {
     vips::VOption* options = VImage::option();
     if (format_.codec == "png") {
-      return options->set("compression", 4)->set("filter", VIPS_FOREIGN_PNG_FILTER_PAETH);
+      return options->set("compression", 2)->set("filter", VIPS_FOREIGN_PNG_FILTER_PAETH);
     }
     if (format_.codec == "ppm") {
       return options
