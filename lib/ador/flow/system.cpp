@@ -77,7 +77,10 @@ void view_band(const Planes& planes, cv::Rect cells, int halo, Planes& band) {
 }
 
 double larger(double a, double b) {
-  return std::max(a, std::isnan(b) ? std::numeric_limits<double>::infinity() : b);
+  if (std::isnan(b)) {
+    return std::numeric_limits<double>::infinity();
+  }
+  return std::max(a, b);
 }
 
 }  // namespace
