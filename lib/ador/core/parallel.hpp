@@ -1,8 +1,14 @@
 #pragma once
 
 #include <functional>
+#include <opencv2/core/types.hpp>
 
 namespace ador::detail {
+
+/// One of `parts` nearly equal stretches that together cover 0 to `length`.
+inline cv::Range even_part(int length, int64_t part, int parts) {
+  return {static_cast<int>(part * length / parts), static_cast<int>((part + 1) * length / parts)};
+}
 
 /// How many workers `parallel_for` uses for `jobs` jobs.
 int worker_count(int jobs);

@@ -132,9 +132,6 @@ void run_tiles(const cv::Mat& source, cv::Mat& result, const TileJob& job,
   validate(job.borders);
   const int reach = std::max({1, job.halo.width, job.halo.height});
   const int passes = std::max(1, cv::divUp(job.steps, std::max(1, kHaloPerPass / reach)));
-  const auto steps_before = [&](int pass) {
-    return static_cast<int>(int64_t{job.steps} * pass / passes);
-  };
   cv::Mat input = source;
   cv::Mat spare;
   for (int pass = 0; pass < passes; ++pass) {
@@ -145,7 +142,7 @@ void run_tiles(const cv::Mat& source, cv::Mat& result, const TileJob& job,
     if (share_memory(input, output)) {
       input = input.clone();
     }
-    run_pass(input, output, job, {steps_before(pass), steps_before(pass + 1)},
+    run_pass(input, output, job, even_part(job.steps, pass, passes),
              piece_of(progress, pass, passes));
     if (!last) {
       // The caller's Mat must never become the spare.

@@ -89,10 +89,6 @@ class Wavefront {
   cv::Mat lines_;
 };
 
-cv::Range part_of(int length, int64_t part, int parts) {
-  return {static_cast<int>(part * length / parts), static_cast<int>((part + 1) * length / parts)};
-}
-
 // The result does not depend on the cuts, so they can suit the number of threads.
 std::vector<Box> boxes_of(cv::Size size, int slices) {
   constexpr int kLeastSlices = 2 * kMostStepsPerPass;
@@ -100,10 +96,10 @@ std::vector<Box> boxes_of(cv::Size size, int slices) {
   const int layers = cv::divUp(worker_count(cv::divUp(slices, kLeastSlices)), count.area());
   std::vector<Box> boxes;
   for (int i = 0; i < count.area() * layers; ++i) {
-    const cv::Range x = part_of(size.width, i % count.width, count.width);
-    const cv::Range y = part_of(size.height, i / count.width % count.height, count.height);
+    const cv::Range x = even_part(size.width, i % count.width, count.width);
+    const cv::Range y = even_part(size.height, i / count.width % count.height, count.height);
     boxes.push_back(
-        {{x.start, y.start, x.size(), y.size()}, part_of(slices, i / count.area(), layers)});
+        {{x.start, y.start, x.size(), y.size()}, even_part(slices, i / count.area(), layers)});
   }
   return boxes;
 }
@@ -138,7 +134,7 @@ std::vector<cv::Mat> diffuse_volume(const std::vector<cv::Mat>& slices, const Ed
     parallel_for_reporting(
         static_cast<int>(boxes.size()), piece_of(progress, pass, passes),
         [&](int box, int /*worker*/) {
-          Wavefront(sweep, now, boxes[box], part_of(steps, pass, passes).size(), depth).run(next);
+          Wavefront(sweep, now, boxes[box], even_part(steps, pass, passes).size(), depth).run(next);
         });
     now = std::move(next);
   }

@@ -13,8 +13,8 @@
 //
 //     kSize, kNotes               how many components, and how many values it notes for each cell
 //     notes(q), flux(q, notes)    at a cell; a scalar law may have fluxes(values, results) instead
-//     sizes(sum of 2 cells' notes)  of the components; jumps under a millionth of that are not
-//     edges fastest(notes)              its fastest wave; not finite if the state is not physical
+//     sizes(sum of 2 notes)       of the components; a jump under a millionth of that is no edge
+//     fastest(notes)              its fastest wave; not finite if the state is not physical
 //     typical_speed(notes)        which turns those sizes into the fluxes'
 //     Face(law, notes of 4 cells) with speed[], scale, sharpness[], to_fields() and from_fields()
 //     Face::brace(notes)          in 2-D, optional: see shock_alongside

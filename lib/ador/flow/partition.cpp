@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "ador/core/parallel.hpp"
 #include "ador/core/require.hpp"
 #include "ador/diffusion/plane_ops.hpp"
 
@@ -23,13 +24,9 @@ Partition::Partition(const Problem& problem, cv::Size halo, Team& team)
 }
 
 cv::Rect Partition::part_of(int rank) const {
-  const auto start_of = [&](int64_t slab) {
-    return static_cast<int>(slab * grid_.along(axis_).count / team_.size());
-  };
-  const int start = start_of(rank);
-  const int length = start_of(rank + 1) - start;
-  return axis_ == Axis::X ? cv::Rect(start, 0, length, grid_.y.count)
-                          : cv::Rect(0, start, grid_.x.count, length);
+  const cv::Range slab = even_part(grid_.along(axis_).count, rank, team_.size());
+  return axis_ == Axis::X ? cv::Rect(slab.start, 0, slab.size(), grid_.y.count)
+                          : cv::Rect(0, slab.start, grid_.x.count, slab.size());
 }
 
 cv::Rect Partition::filled_by_ranks() const {

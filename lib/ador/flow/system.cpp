@@ -6,11 +6,12 @@
 
 #include "ador/core/parallel.hpp"
 #include "ador/core/require.hpp"
+#include "ador/flow/sweep.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr int kBandRows = 32;
+constexpr int kBandRows = SweepScratch::kHeight;  // a sweep has room for no more
 constexpr int kDoublesPerCacheLine = 8;
 
 int band_count(cv::Rect interior) { return (interior.height + kBandRows - 1) / kBandRows; }
@@ -118,13 +119,11 @@ void System::for_each_band(const Planes& q, const Work& work) {
   prepare_workers();
   const cv::Rect interior = layout_.interior;
   const int bands = band_count(interior);
-  const auto start_of = [&](int64_t band) {
-    return static_cast<int>(band * interior.height / bands);
-  };
   parallel_for(bands, [&](int index, int worker) {
     Tile& band = workers_[worker].band;
-    const cv::Point shift(0, start_of(index));
-    band.cells = {interior.tl(), cv::Size(interior.width, start_of(index + 1) - shift.y)};
+    const cv::Range rows = even_part(interior.height, index, bands);
+    const cv::Point shift(0, rows.start);
+    band.cells = {interior.tl(), cv::Size(interior.width, rows.size())};
     band.field = layout_.field - shift;
     view_band(q, band.cells + shift, layout_.halo.height, band.planes);
     work(workers_[worker], band.cells + shift);
