@@ -54,16 +54,21 @@ endif()
 # Image files, frames and reports.
 if(ADOR_PROGRAM)
   find_package(PkgConfig REQUIRED)
-  pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14 gmodule-no-export-2.0)
+  pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
   pkg_get_variable(vips_libdir vips libdir)
   find_package(HDF5 REQUIRED COMPONENTS C)
-  find_package(TIFF 4.5 REQUIRED)
+  pkg_check_modules(codecs REQUIRED IMPORTED_TARGET libtiff-4>=4.5 libpng libjpeg libwebp libwebpdemux
+                    libwebpmux libjxl>=0.7 zlib pugixml)
+  pkg_check_modules(heif REQUIRED libheif>=1.15)  # for its header; it is loaded when it is needed
+  find_package(nlohmann_json REQUIRED)
 
-  file(GLOB sources CONFIGURE_DEPENDS ador/io/*.cpp ador/report/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ador/io/*.cpp ador/jobs/*.cpp ador/report/*.cpp)
   list(REMOVE_ITEM sources ${case_sources})
   add_library(ador_files STATIC ${sources})
   target_link_libraries(ador_files PUBLIC ador_cases opencv_imgproc
-                        PRIVATE PkgConfig::vips TIFF::TIFF HDF5::HDF5)
+                        PRIVATE PkgConfig::vips PkgConfig::codecs HDF5::HDF5 nlohmann_json::nlohmann_json
+                                ${CMAKE_DL_LIBS})
+  target_include_directories(ador_files SYSTEM PRIVATE ${heif_INCLUDE_DIRS})
   target_compile_definitions(ador_files PRIVATE ADOR_VIPS_LIBDIR="${vips_libdir}")
   if(TARGET MPI::MPI_C)
     target_link_libraries(ador_files PRIVATE MPI::MPI_C)

@@ -7,6 +7,7 @@ find_package(TIFF REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/tests/compatibility/")  # built against the installed package
 add_executable(ador_tests ${sources})
 target_include_directories(ador_tests PRIVATE .)
 target_link_libraries(ador_tests PRIVATE ador_files PkgConfig::vips TIFF::TIFF HDF5::HDF5 hwy::hwy

@@ -11,6 +11,12 @@
 namespace ador::cli {
 namespace {
 
+// CLI11 reads an argument like [2024] as a list. A null after it, which no argument can hold,
+// keeps it a name.
+std::string guarded(std::string word) { return word.ends_with(']') ? word + '\0' : word; }
+
+std::string unguarded(const std::string& word) { return word.substr(0, word.find('\0')); }
+
 // Stricter than CLI11, which reads 010 as eight and an empty word as nothing.
 template <class Value>
 Value converted(const std::string& flag, const std::string& word) {
@@ -32,7 +38,10 @@ CLI::Option* add_flag(CLI::App& app, const Flag& flag, bool* target) {
 }
 
 CLI::Option* add_flag(CLI::App& app, const Flag& flag, std::vector<std::string>* target) {
-  return app.add_option(flag.names, *target, flag.help)
+  const auto store = [target](const std::vector<std::string>& words) {
+    std::ranges::transform(words, std::back_inserter(*target), unguarded);
+  };
+  return app.add_option_function<std::vector<std::string>>(flag.names, store, flag.help)
       ->allow_extra_args(!flag.names.starts_with('-'))
       ->type_name(flag.value);
 }
@@ -40,7 +49,7 @@ CLI::Option* add_flag(CLI::App& app, const Flag& flag, std::vector<std::string>*
 template <class Value>
 CLI::Option* add_flag(CLI::App& app, const Flag& flag, std::optional<Value>* target) {
   const auto store = [target, name = flag.names](const std::string& word) {
-    *target = converted<Value>(name, word);
+    *target = converted<Value>(name, unguarded(word));
   };
   return app.add_option_function<std::string>(flag.names, store, flag.help)->type_name(flag.value);
 }
@@ -54,7 +63,8 @@ void add_flags(CLI::App& app, const std::vector<Flag>& flags, const std::string&
 }
 
 void refuse_extras(const CLI::App& app, bool is_verb) {
-  for (const std::string& word : app.remaining()) {
+  for (const std::string& extra : app.remaining()) {
+    const std::string word = unguarded(extra);
     if (word == "--") {
       continue;
     }
@@ -100,7 +110,9 @@ std::optional<size_t> parse_arguments(std::span<char*> arguments, const Interfac
                                commands.begin());
   };
   try {
-    app.parse(static_cast<int>(arguments.size()), arguments.data());
+    std::vector<std::string> reversed;
+    std::transform(arguments.rbegin(), arguments.rend() - 1, std::back_inserter(reversed), guarded);
+    app.parse(std::move(reversed));
   } catch (const CLI::Success& request) {
     if (chosen() < verbs.size() && request.get_name() == "CallForHelp") {
       std::cout << "Examples:\n  " << CLI::detail::join(verbs[chosen()].examples, "\n  ") << "\n\n";

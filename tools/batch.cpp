@@ -6,11 +6,14 @@
 #include <iostream>
 
 #include "ador/core/require.hpp"
+#include "ador/io/names.hpp"
 
 namespace ador::cli {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::string_view kSuffix = "-denoised";
 
 fs::path identity_of(const fs::path& path) {
   std::error_code unreachable;  // which writing will report
@@ -31,11 +34,18 @@ void copy_stream(std::istream& from, std::ostream& to, std::string_view what) {
 
 Batch::Batch(const std::vector<std::string>& inputs, std::optional<std::string> output)
     : output_(std::move(output)), is_one_file_(inputs.size() == 1 && !fs::is_directory(inputs[0])) {
+  std::set<std::string> listed;
   for (const std::string& input : inputs) {
-    for (const fs::path& image :
-         fs::is_directory(input) ? detail::images_in(input) : std::vector<fs::path>{input}) {
-      inputs_.push_back(image);
+    if (fs::is_directory(input)) {
+      const std::vector<fs::path> images = detail::images_in(input);
+      inputs_.insert(inputs_.end(), images.begin(), images.end());
+      listed.insert(images.begin(), images.end());
+    } else {
+      inputs_.push_back(input);
     }
+  }
+  if (!output_) {
+    skip_earlier_results(listed);
   }
   const bool reads_standard_input = std::find(inputs_.begin(), inputs_.end(), "-") != inputs_.end();
   if (reads_standard_input && !output_) {
@@ -54,6 +64,24 @@ Batch::Batch(const std::vector<std::string>& inputs, std::optional<std::string> 
                     "two images would both be written to '", usual_output(input).string(),
                     "'; denoise them separately");
   }
+}
+
+// A result that is named on its own is meant, unless its source is there too, as after *.png.
+void Batch::skip_earlier_results(const std::set<std::string>& listed) {
+  std::set<fs::path> results;
+  for (const std::string& input : inputs_) {
+    results.insert(identity_of(usual_output(input)));
+  }
+  const auto is_fresh = [&](const std::string& input) {
+    const bool looks_like_one =
+        fs::path(input).filename().string().find(std::string(kSuffix) + '.') != std::string::npos;
+    return !(listed.contains(input) && looks_like_one) && !results.contains(identity_of(input));
+  };
+  const auto first_skipped = std::stable_partition(inputs_.begin(), inputs_.end(), is_fresh);
+  skipped_.assign(first_skipped, inputs_.end());
+  inputs_.erase(first_skipped, inputs_.end());
+  detail::require(!inputs_.empty(), "all of these images are earlier results, named *", kSuffix,
+                  "; to denoise them again, name a folder with -o");
 }
 
 Batch::~Batch() {
@@ -88,7 +116,10 @@ fs::path Batch::input(int index) {
 
 fs::path Batch::usual_output(const fs::path& input) const {
   if (!output_) {
-    return input.parent_path() / (input.stem().string() + "-denoised" + input.extension().string());
+    // Programs know an OME-TIFF file by both of its extensions.
+    const bool is_ome = detail::lower_case(input.stem().extension()) == ".ome";
+    const std::string stem = is_ome ? input.stem().stem() : input.stem();
+    return input.parent_path() / input.filename().string().insert(stem.size(), kSuffix);
   }
   return writes_to_folder_ ? *output_ / input.filename() : fs::path(*output_);
 }
@@ -97,7 +128,9 @@ fs::path Batch::claim_output(int index, const detail::ImageFormat& format) {
   fs::path output = uses_standard_output() ? scratch() / "output" : usual_output(inputs_[index]);
   const bool is_named = output_ && !writes_to_folder_ && !uses_standard_output();
   if (!is_named && detail::format_of_name(output) != &format) {
-    output += format.extensions[0];
+    // A misnamed input keeps its whole name, and a change of format replaces the extension.
+    const bool is_new_format = &format != &detail::format_of_file(input(index));
+    is_new_format ? output.replace_extension(format.extensions[0]) : output += format.extensions[0];
   }
   const auto is_output = [&](const std::string& input) {
     return &input != &inputs_[index] && fs::path(input).filename() == output.filename() &&
@@ -113,6 +146,46 @@ fs::path Batch::claim_output(int index, const detail::ImageFormat& format) {
     detail::make_folder(*output_);
   }
   return output;
+}
+
+detail::FileNames Batch::file_names(int index, const fs::path& output) const {
+  const fs::path input = inputs_[index];
+  const auto result_of = [this, input, output](const std::string& name) {
+    const fs::path sibling = identity_of(input.parent_path() / name);
+    const auto found = std::ranges::find_if(inputs_, [&](const std::string& other) {
+      return fs::path(other).filename() == fs::path(name).filename() &&
+             identity_of(other) == sibling;
+    });
+    if (found == inputs_.end() || is_one_file_) {
+      return std::optional<std::string>();
+    }
+    const auto plain = [](const fs::path& path) { return fs::absolute(path).lexically_normal(); };
+    return std::optional(
+        plain(usual_output(*found)).lexically_relative(plain(output).parent_path()).string());
+  };
+  return {input.filename(), uses_standard_output() ? "" : output.filename(), result_of};
+}
+
+detail::Notes sidecar_notes(const fs::path& input, const fs::path& output) {
+  detail::Notes notes;
+  std::error_code absent;
+  for (const char* added : {".ovr", ".aux.xml"}) {
+    if (const fs::path stale = fs::path(output) += added; fs::exists(stale, absent)) {
+      notes.insert(detail::text("'", stale.string(), "' may hold the old pixels or statistics"));
+    }
+  }
+  // The last two follow the image's own extension.
+  for (const std::string_view suffix :
+       {".tfw", ".pgw", ".jgw", ".wld", ".prj", ".xmp", ".msk", ".aux.xml"}) {
+    const auto beside = [&](fs::path image) {
+      return suffix == ".msk" || suffix == ".aux.xml" ? image += suffix
+                                                      : image.replace_extension(suffix);
+    };
+    if (fs::exists(beside(input), absent) && !fs::exists(beside(output), absent)) {
+      notes.insert(detail::text("'", beside(input).string(), "' was not read, nor copied"));
+    }
+  }
+  return notes;
 }
 
 void copy_to_standard_output(const fs::path& file) {

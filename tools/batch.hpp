@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "ador/io/image_format.hpp"
+#include "ador/io/image/format.hpp"
 
 namespace ador::cli {
 
@@ -24,20 +24,31 @@ class Batch {
   [[nodiscard]] const std::string& name_of(int index) const { return inputs_[index]; }
   [[nodiscard]] detail::Path input(int index);
 
-  /// Where to write an input that is of this format. No two get the same place.
+  /// Results of an earlier run that were found among the inputs.
+  [[nodiscard]] const std::vector<std::string>& skipped() const { return skipped_; }
+
+  /// Where to write a result, in this format unless -o names a file. No two get the same place.
   detail::Path claim_output(int index, const detail::ImageFormat& format);
+
+  [[nodiscard]] detail::FileNames file_names(int index, const detail::Path& output) const;
 
  private:
   [[nodiscard]] detail::Path usual_output(const detail::Path& input) const;
+  void skip_earlier_results(const std::set<std::string>& listed);
   const detail::Path& scratch();
 
   std::vector<std::string> inputs_;
+  std::vector<std::string> skipped_;
   std::optional<std::string> output_;
   bool is_one_file_;
   bool writes_to_folder_ = false;
   std::set<detail::Path> claimed_;
   detail::Path scratch_;
 };
+
+/// Notes on files that belong to an image by their names, such as a world file: those of the input
+/// are not copied, and those of an earlier output no longer match.
+detail::Notes sidecar_notes(const detail::Path& input, const detail::Path& output);
 
 void copy_to_standard_output(const detail::Path& file);
 

@@ -9,8 +9,9 @@
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/io/expression.hpp"
 #include "ador/io/find_case.hpp"
-#include "ador/io/image_format.hpp"
+#include "ador/io/image/sink.hpp"
 #include "ador/io/names.hpp"
+#include "ador/jobs/denoise/score.hpp"
 #include "ador/report/flow_comparison.hpp"
 #include "ador/report/image_comparison.hpp"
 #include "image_flags.hpp"
@@ -40,14 +41,19 @@ void write_report(const ComparisonReport& report, const Path& folder, const Cons
   }
 }
 
-void save_noisy(const detail::ImageComparisonOptions& options, detail::PageInfo info,
+void save_noisy(const detail::ImageComparisonOptions& options, const detail::PageInfo& clean,
                 const Console& console) {
-  info.type = options.noisy.type();
-  info.stored_bits = 0;
-  info.alpha = detail::PageInfo::Alpha::None;
-  detail::ImageSink sink(options.noisy_file, detail::output_format(options.noisy_file), 1,
-                         console.existing());
-  write_pages({{options.noisy, {}, info}}, sink);
+  detail::PageInfo page{.size = clean.size,
+                        .depth = options.noisy.depth(),
+                        .colours = clean.colours,
+                        .roles = clean.roles,
+                        .min_is_white = clean.min_is_white};
+  std::erase_if(page.roles, [](detail::Role role) { return !is_filtered(role); });
+  page.metadata.set_orientation(clean.metadata.orientation());
+  const detail::FileInfo file{{page}};
+  detail::ImageSink sink(options.noisy_file, file, detail::output_format(options.noisy_file),
+                         {console.existing()});
+  sink.write(options.noisy);
   sink.commit();
 }
 
@@ -163,25 +169,34 @@ class Compare : public Verb {
   ComparisonReport compare_image(const Path& input, const Path& reference, const Path& folder,
                                  const Console& console, const Progress& progress,
                                  std::vector<detail::Contender>& ranking) const {
-    const detail::ImageFile file = detail::read_image(input);
-    detail::require(file.pages.size() == 1, "'", input.string(), "' has ", file.pages.size(),
-                    " pages; save the one to compare on its own");
-    const cv::Mat image = file.pages[0].colour;
-    detail::require(file.pages[0].visible().data == image.data, "'", input.string(),
-                    "' is partly transparent; flatten it first");
-    const detail::Display display(file);
+    constexpr std::string_view kOnePage = "save the one to compare on its own";
+    detail::ImageSource source(input);
+    const detail::Page page = read_only_page(source, kOnePage);
+    detail::require(page.info.count(detail::Role::Alpha) == 0 || page.holes().empty(), "'",
+                    input.string(), "' is partly transparent; flatten it first");
+    const cv::Mat image = page.holes().empty() ? page.colour : page.visible();
+    const detail::Display display(page);
+    const double range = range_of(source);
+    const bool needs_tiff = source.format().holds(detail::ImageFormat::kArrays) ||
+                            page.info.colours == detail::PageInfo::Colours::Cmyk ||
+                            page.info.stored_bits > 0;
     detail::ImageComparisonOptions options{
-        input.filename().string(),
-        image,
-        reference.empty() ? cv::Mat() : read_reference(reference, file).pages[0].colour,
-        input,
-        reference,
-        folder,
-        file.format->samples == detail::ImageFormat::Samples::Any || is_cmyk(file) ? ".tif"
-                                                                                   : ".png",
-        edges(),
-        settings_.options_for(range_of_file(input)),
-        in_sample_values("--add-noise", add_noise_, range_of_file(input))};
+        .title = input.filename().string(),
+        .noisy = image,
+        .noisy_file = input,
+        .reference_file = reference,
+        .folder = folder,
+        .extension = needs_tiff ? ".tif" : ".png",
+        .edges = edges(),
+        .settings = settings_.options_for([&] { return range; }),
+        .added_noise = in_sample_values("--add-noise", add_noise_, [&] { return range; }),
+        .range = range};
+    if (!reference.empty()) {
+      detail::ImageSource clean(reference);
+      require_like(clean, source);
+      options.reference = read_only_page(clean, kOnePage).visible();
+      options.range = range_of(clean);
+    }
     if (options.added_noise) {
       detail::require_positive("--add-noise", *options.added_noise);
       options.noisy = cv::Mat(image.size(),
@@ -197,7 +212,7 @@ class Compare : public Verb {
     const detail::ImageComparison comparison = compare_on_image(options, progress);
     if (options.added_noise) {
       detail::make_folder(folder);
-      save_noisy(options, file.pages[0].info, console);
+      save_noisy(options, page.info, console);
     }
     for (const detail::Contender& one : comparison.contenders) {
       ranking.push_back({one.edge, one.mode, one.tuned, one.psnr, one.ssim, one.estimated_psnr});
@@ -227,8 +242,10 @@ class Compare : public Verb {
       links.emplace_back(image.filename().string(), inner / "index.html");
       summary.sheet_png = links.size() == 1 ? report.sheet_png : summary.sheet_png;
     }
-    summary.table =
-        table_of(mean_ranking(rankings), settings_.options_for(range_of_file(*images.begin())));
+    summary.table = table_of(mean_ranking(rankings), settings_.options_for([&] {
+      detail::ImageSource first(images[0]);
+      return range_of(first);
+    }));
     summary.notes = {
         fmt::format("Means over {} images, each with its own settings; those shown are the ones "
                     "with the median kappa.",

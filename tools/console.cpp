@@ -7,6 +7,8 @@
 #include <atomic>
 #include <csignal>
 #include <cstdio>
+#include <iostream>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -37,8 +39,7 @@ void Console::catch_interrupts() {
 void Console::say(std::string_view line) {
   if (!quiet && !json && team_.leads()) {
     clear_bar();
-    fmt::print("{}\n", line);
-    std::fflush(stdout);
+    std::cout << line << std::endl;
   }
 }
 
@@ -52,8 +53,14 @@ void Console::complain(std::string_view problem) {
 
 Progress Console::progress() {
   const bool visible = !quiet && team_.leads() && isatty(STDERR_FILENO) == 1;
-  return [this, visible, start = Clock::now(), next_draw = 0.3,
-          first = std::optional<double>()](double done) mutable {
+  // Each piece of a job gets a copy of the callback, and all must share one estimate.
+  struct Estimate {
+    Clock::time_point start = Clock::now();
+    double next_draw = 0.3;
+    std::optional<double> first;
+  };
+  return [this, visible, estimate = std::make_shared<Estimate>()](double done) {
+    auto& [start, next_draw, first] = *estimate;
     first = first.value_or(done);  // a resumed job starts part of the way
     const double elapsed =
         visible ? std::chrono::duration<double>(Clock::now() - start).count() : 0;

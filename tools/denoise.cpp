@@ -4,14 +4,20 @@
 
 #include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
-#include "ador/io/banded_filter.hpp"
+#include "ador/jobs/denoise/score.hpp"
 #include "batch.hpp"
 #include "methods.hpp"
+#include "output_flags.hpp"
 
 namespace ador::cli {
 namespace {
 
-using detail::ImageFile;
+// Flags that are wrong for one file are as wrong for the others.
+bool is_about_one_file(const Error& error) {
+  return dynamic_cast<const detail::DoesNotFit*>(&error) != nullptr ||
+         (dynamic_cast<const InvalidArgument*>(&error) == nullptr &&
+          dynamic_cast<const Cancelled*>(&error) == nullptr);
+}
 
 class Denoise : public Verb {
  public:
@@ -21,21 +27,23 @@ class Denoise : public Verb {
         {"-o,--output", "OUT|DIR", &output_,
          "Where to write; by default beside the input, as NAME-denoised; - is standard output"}};
     method_.declare(flags);
+    storage_.declare(flags);
     flags.push_back(
         {"--reference", "CLEAN", &reference_, "Report PSNR and SSIM against this image"});
-    flags.push_back({"--max-pixels", "N", &most_pixels_, "Refuse a larger page; by default 4e9"});
+    flags.push_back({"--max-pixels", "N", &max_pixels_, "Refuse a larger page; by default 4e9"});
     return {"denoise",
             "Remove noise from images, and keep their edges.",
             {"ador denoise photo.jpg", "ador denoise scans -o clean/",
-             "ador denoise stack.tif --volume --spacing 1,1,3",
+             "ador denoise stack.tif --volume --output-type float32",
              "ador denoise in.png -o out.png --edge tukey --kappa 20% --iterations 10"},
             flags};
   }
 
   void run(Console& console, Json& record) override {
     detail::require(!inputs_.empty(), "no image given; write ador denoise IMAGE");
-    detail::require_positive("--max-pixels", most_pixels());
+    detail::require_positive("--max-pixels", max_pixels());
     method_.check();
+    storage_.check();
     Batch batch(inputs_, output_);
     detail::require(!reference_ || batch.size() == 1,
                     "--reference goes with one image; give the images one at a time");
@@ -46,17 +54,20 @@ class Denoise : public Verb {
       denoise_file(batch, 0, progress, console, record);
       return;
     }
+    if (!batch.skipped().empty()) {
+      record["skipped"] = batch.skipped();
+      console.say(fmt::format("skipping earlier results: {}", fmt::join(batch.skipped(), ", ")));
+    }
     int failures = 0;
     const int count = batch.size();
     for (int i = 0; i < count; ++i) {
       Json& entry = record["files"].emplace_back();
       try {
         denoise_file(batch, i, detail::piece_of(progress, i, count), console, entry);
-      } catch (const Cancelled&) {
-        throw;
-      } catch (const InvalidArgument&) {
-        throw;  // the flags are as wrong for the other files
       } catch (const Error& error) {
+        if (!is_about_one_file(error)) {
+          throw;
+        }
         entry["error"] = error.what();
         console.complain(error.what());
         ++failures;
@@ -68,73 +79,67 @@ class Denoise : public Verb {
   }
 
  private:
-  [[nodiscard]] double most_pixels() const {
-    return most_pixels_.value_or(detail::kUsualMostPixels);
+  [[nodiscard]] double max_pixels() const {
+    return max_pixels_.value_or(detail::kDefaultMaxPixels);
   }
 
   void denoise_file(Batch& batch, int index, const Progress& progress, Console& console,
                     Json& record) const {
     record["input"] = batch.name_of(index);
-    detail::ImageSource source(batch.input(index), most_pixels(), batch.name_of(index));
-    const PeronaMalikOptions options =
-        method_.options_for(range_of_file(batch.input(index), most_pixels()));
-    const int pages = source.page_count();
-    const detail::Path output = batch.claim_output(index, source.format());
-    detail::ImageSink sink(output, detail::output_format(output), pages, console.existing());
-    if (reference_ || method_.is_volume()) {
-      denoise_in_memory(source, options, sink, progress, record);
-    } else {
-      for (int page = 0; page < pages; ++page) {
-        filter_page(
-            source, page, sink,
-            [&](const cv::Mat& sample) { return method_.plan(sample, options, record); },
-            detail::piece_of(progress, page, pages));
-      }
+    detail::ImageSource source(batch.input(index), max_pixels(), batch.name_of(index));
+    const PeronaMalikOptions options = method_.options_for([&] { return range_of(source); });
+    std::optional<detail::Score> score;
+    if (reference_) {
+      score.emplace(*reference_, source, max_pixels());
     }
-    const std::vector<std::string> notes = sink.commit();
-    record.update({{"output", output.string()}, {"pages", pages}, {"notes", notes}});
+    const detail::Path output = batch.claim_output(
+        index,
+        batch.uses_standard_output() ? source.format() : storage_.default_format(source.format()));
+    detail::Notes notes = sidecar_notes(batch.input(index), output);
+    detail::SinkOptions storing =
+        storage_.options_for(source, detail::output_format(output), batch.is_one_file(), notes);
+    storing.existing = console.existing();
+    storing.names = batch.file_names(index, output);
+    detail::ImageSink sink(output, source.info(), source.format(), storing);
+    detail::FileJob job{source, sink, progress};
+    if (score) {
+      job.observe = [&](int page, const detail::Page& read, const cv::Mat& filtered) {
+        score->add(page, read, sink.rounded(page, filtered));
+      };
+    }
+    method_.apply(job, options, record, notes);
+    notes.merge(sink.commit());
+    if (score) {
+      record.update({{"psnr", score->after().psnr()},
+                     {"ssim", score->after().ssim()},
+                     {"input_psnr", score->before().psnr()},
+                     {"input_ssim", score->before().ssim()}});
+    }
+    record.update({{"output", output.string()}, {"pages", source.page_count()}, {"notes", notes}});
     if (batch.uses_standard_output()) {
       copy_to_standard_output(output);
+      for (const std::string& note : console.quiet ? detail::Notes() : notes) {
+        console.complain(note);
+      }
       return;
     }
     console.say(fmt::format("{} -> {}", batch.name_of(index), output.string()));
     tell(record, console);
   }
 
-  void denoise_in_memory(detail::ImageSource& source, const PeronaMalikOptions& options,
-                         detail::ImageSink& sink, const Progress& progress, Json& record) const {
-    ImageFile file = read_image(source);
-    const cv::Mat reference = reference_ ? all_pages(read_reference(*reference_, file)) : cv::Mat();
-    const Quality before = reference_ ? quality_of(all_pages(file), reference) : Quality();
-    const auto count = static_cast<int>(file.pages.size());
-    if (method_.is_volume()) {
-      method_.apply_to_volume(file.pages, options, progress, record);
-    } else {
-      for (int i = 0; i < count; ++i) {
-        const cv::Mat visible = file.pages[i].visible();
-        cv::Mat filtered;
-        method_.plan(detail::sample_of(visible), options, record)
-            .apply(visible, filtered, detail::piece_of(progress, i, count));
-        file.pages[i].set_visible(filtered);
-      }
+  [[nodiscard]] std::string scope_of(const Json& record) const {
+    const int pages = record["pages"];
+    if (pages == 1 || !method_.is_volume() || record["volumes"] == pages) {
+      return pages == 1 ? "" : fmt::format("{} pages, one by one; ", pages);
     }
-    write_pages(file.pages, sink);
-    if (reference_) {
-      const Quality after = quality_of(all_pages(file), reference);
-      record.update({{"psnr", after.psnr},
-                     {"ssim", after.ssim},
-                     {"input_psnr", before.psnr},
-                     {"input_ssim", before.ssim}});
-    }
+    const int volumes = record["volumes"];
+    return fmt::format("{} slices in {} volume{}, with the spacing {:.4g}; ", pages, volumes,
+                       volumes > 1 ? "s" : "",
+                       fmt::join(record["spacing"].get<std::vector<double>>(), ","));
   }
 
   void tell(const Json& record, Console& console) const {
-    const int pages = record["pages"];
-    const std::string scope = method_.is_volume()
-                                  ? fmt::format("a volume of {} slices; ", pages)
-                                  : fmt::format("{} pages, one by one; on the last: ", pages);
-    console.say(
-        fmt::format("  {}{}", pages > 1 ? scope : "", record["account"].get<std::string>()));
+    console.say(fmt::format("  {}{}", scope_of(record), record["account"].get<std::string>()));
     for (const Json& note : record["notes"]) {
       console.say("  " + note.get<std::string>());
     }
@@ -149,8 +154,9 @@ class Denoise : public Verb {
   std::vector<std::string> inputs_;
   std::optional<std::string> output_;
   MethodFlags method_;
+  OutputFlags storage_;
   std::optional<std::string> reference_;
-  std::optional<double> most_pixels_;
+  std::optional<double> max_pixels_;
 };
 
 }  // namespace

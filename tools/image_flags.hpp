@@ -1,15 +1,13 @@
 #pragma once
 
 #include "ador/image/perona_malik.hpp"
-#include "ador/io/image_file.hpp"
+#include "ador/io/image/page.hpp"
 #include "verb.hpp"
 
 namespace ador::cli {
 
 /// Gives an image's range. That can mean reading all of it, so it is asked only for a share.
 using Range = std::function<double()>;
-
-Range range_of_file(const detail::Path& path, double most_pixels = detail::kUsualMostPixels);
 
 /// A number of sample values, or a share of the image's range such as "8%".
 std::optional<double> in_sample_values(std::string_view flag,
@@ -29,19 +27,7 @@ struct PeronaMalikFlags {
   [[nodiscard]] PeronaMalikOptions options_for(const Range& range) const;
 };
 
-/// The pages one below the other, for what must hold for the whole file.
-cv::Mat all_pages(const detail::ImageFile& file);
-
 /// Splits at the commas that are outside brackets.
 std::vector<std::string> split_list(const std::string& list);
-
-struct Quality {
-  double psnr = 0;
-  double ssim = 0;
-};
-
-/// Refuses a reference that is not the same kind of image.
-detail::ImageFile read_reference(const detail::Path& path, const detail::ImageFile& image);
-Quality quality_of(const cv::Mat& image, const cv::Mat& reference);
 
 }  // namespace ador::cli

@@ -82,7 +82,7 @@ int run_program(std::span<char*> arguments) {
   };
   try {
     if (!run_verb(arguments, console, record)) {
-      return EXIT_SUCCESS;
+      console.json = false;
     }
   } catch (const InvalidArgument& error) {
     fail(kBadUsage, error.what());
@@ -99,6 +99,10 @@ int run_program(std::span<char*> arguments) {
   console.clear_bar();
   if (console.json && team->leads()) {
     std::cout << record.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
+  }
+  if (!std::cout.flush() && status == EXIT_SUCCESS) {
+    console.complain("cannot write to standard output; free some space, or send it elsewhere");
+    return kFailed;
   }
   return status;
 }

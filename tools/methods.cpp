@@ -7,28 +7,28 @@
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/io/expression.hpp"
 #include "ador/io/names.hpp"
+#include "findings.hpp"
 
 namespace ador::cli {
 namespace {
 
-constexpr std::string_view kNoNoise = "no noise found, so the samples are unchanged";
+Json noise_of(const DenoiseSummary& found) {
+  return {{"sigma", found.sigma},
+          {"least_sigma", found.least_sigma},
+          {"most_sigma", found.most_sigma},
+          {"correlated", found.correlated},
+          {"clipped", found.clipped}};
+}
 
-std::string super_diffusion_account(const DenoiseSummary& found, bool was_told, Json& record) {
-  record.update({{"sigma", found.sigma},
-                 {"least_sigma", found.least_sigma},
-                 {"most_sigma", found.most_sigma},
-                 {"correlated", found.correlated},
-                 {"clipped", found.clipped}});
-  if (found.sigma == 0) {
-    return std::string(kNoNoise);
+// Empty if it did act.
+std::string why_idle(bool acts, const PeronaMalikOptions& options) {
+  if (acts) {
+    return "";
   }
-  return fmt::format(
-      "{} {} noise of sigma {:.3g}{}{}; removed by super diffusion", was_told ? "assumed" : "found",
-      found.correlated ? "correlated" : "white", found.sigma,
-      found.most_sigma > found.least_sigma ? fmt::format(", from {:.2g} to {:.2g} with brightness",
-                                                         found.least_sigma, found.most_sigma)
-                                           : "",
-      found.clipped ? ", clipped" : "");
+  if (options.iterations == 0) {
+    return "no steps taken";
+  }
+  return options.strength == 0 ? "the strength is 0" : "no noise found";
 }
 
 }  // namespace
@@ -53,8 +53,8 @@ void MethodFlags::declare(std::vector<Flag>& flags) {
   flags.insert(flags.end(),
                {{"--integrate", "PIXELS", &integrate_,
                  "Judge directions over this distance, in the two enhancing methods"},
-                {"--volume", "", &volume_, "Treat the pages as one 3-D volume"},
-                {"--spacing", "X,Y,Z", &spacing_, "The size of a voxel; only the ratios matter"}});
+                {"--volume", "", &volume_, "Filter across the slices, in 3-D"},
+                {"--spacing", "X,Y,Z", &spacing_, "The size of a voxel; by default the file's"}});
 }
 
 std::string MethodFlags::name() const {
@@ -89,12 +89,15 @@ void MethodFlags::check() const {
   detail::require(volume_ || !spacing_, "--spacing is for a volume; add --volume");
 }
 
-cv::Vec3d MethodFlags::spacing() const {
-  const std::vector<std::string> sizes = split_list(spacing_.value_or("1,1,1"));
-  detail::require(sizes.size() == 3, "--spacing is '", spacing_.value_or(""),
+std::optional<cv::Vec3d> MethodFlags::spacing() const {
+  if (!spacing_) {
+    return std::nullopt;
+  }
+  const std::vector<std::string> sizes = split_list(*spacing_);
+  detail::require(sizes.size() == 3, "--spacing is '", *spacing_,
                   "'; give three numbers, like 1,1,2.5");
   const auto size = [&](size_t axis) { return *in_sample_values("--spacing", sizes[axis]); };
-  return {size(0), size(1), size(2)};
+  return cv::Vec3d(size(0), size(1), size(2));
 }
 
 PeronaMalikOptions MethodFlags::options_for(const Range& range) const {
@@ -104,75 +107,95 @@ PeronaMalikOptions MethodFlags::options_for(const Range& range) const {
   return options;
 }
 
-void MethodFlags::apply_to_volume(std::vector<detail::Page>& pages,
-                                  const PeronaMalikOptions& options, const Progress& progress,
-                                  Json& record) const {
-  std::vector<cv::Mat> slices(pages.size());
-  std::transform(pages.begin(), pages.end(), slices.begin(),
-                 [](const detail::Page& page) { return page.colour; });
-  const cv::Vec3d voxel = spacing();
-  const std::string account =
-      account_of(perona_malik_3d(slices, slices, voxel, options, progress), options, record);
-  for (size_t z = 0; z < pages.size(); ++z) {
-    pages[z].colour = slices[z];
-  }
-  record.update({{"method", name()},
-                 {"strength", options.strength},
-                 {"neighbours", 6},
-                 {"spacing", {voxel[0], voxel[1], voxel[2]}},
-                 {"account", account}});
-}
-
-detail::FilterPlan MethodFlags::plan(const cv::Mat& sample, const PeronaMalikOptions& options,
-                                     Json& record) const {
-  record.update({{"method", name()}, {"strength", options.strength}});
-  detail::FilterPlan plan;
-  std::string account;
-  if (method() == Method::SuperDiffusion) {
-    DenoiseSummary found;
-    plan = detail::plan_denoise(sample, {options.sigma, options.strength}, found);
-    account = super_diffusion_account(found, options.sigma.has_value(), record);
-  } else if (method() == Method::PeronaMalik) {
-    PeronaMalikSummary used;
-    plan = detail::plan_perona_malik(sample, options, used);
-    account = account_of(used, options, record);
+void MethodFlags::apply(const detail::FileJob& job, const PeronaMalikOptions& options, Json& record,
+                        detail::Notes& notes) const {
+  Findings findings;
+  if (volume_) {
+    apply_to_volumes(job, options, findings, notes);
+    record["volumes"] = job.source.info().volumes().size();
   } else {
-    EnhanceSummary used;
-    plan =
-        detail::plan_enhancing(sample, method() == Method::CoherenceEnhancing,
-                               {options.edge, options.kappa, options.iterations, options.step,
-                                settings_.regularise, integrate_, options.sigma, options.strength},
-                               used);
-    record.update({{"edge", edge_.value_or("lorentz")},
-                   {"kappa", used.kappa},
-                   {"iterations", used.cycles},
-                   {"step", used.cycle_time},
-                   {"regularise", used.regularisation},
-                   {"integrate", used.integration},
-                   {"sigma", used.sigma}});
-    account = fmt::format("noise sigma {:.3g}; {}, {}, kappa {:.4g}, {} cycles of time {:.3g}",
-                          used.sigma, name(), edge_.value_or("lorentz"), used.kappa, used.cycles,
-                          used.cycle_time);
+    filter_pages(job, [&](const detail::Part& part, const cv::Mat& sample) {
+      return plan(part, sample, options, findings, notes);
+    });
   }
-  record["account"] = account;
-  return plan;
+  findings.summarise(options.sigma.has_value(), record, notes);
+  record["strength"] = options.strength;
 }
 
-std::string MethodFlags::account_of(const PeronaMalikSummary& used,
-                                    const PeronaMalikOptions& options, Json& record) const {
-  record.update({{"edge", edge_.value_or("lorentz")},
-                 {"kappa", used.kappa},
-                 {"iterations", used.iterations},
-                 {"step", used.step},
-                 {"neighbours", options.neighbours},
-                 {"regularise", options.regularisation},
-                 {"sigma", used.sigma ? Json(*used.sigma) : Json()}});
-  if (used.iterations == 0) {
-    return std::string(options.iterations ? "no steps taken" : kNoNoise);
+void MethodFlags::apply_to_volumes(const detail::FileJob& job, const PeronaMalikOptions& options,
+                                   Findings& findings, detail::Notes& notes) const {
+  const std::vector<detail::PageInfo>& pages = job.source.info().pages;
+  filter_volumes(job, [&](const detail::Part& part, std::vector<cv::Mat>& slices,
+                          const Progress& progress) {
+    const std::optional<cv::Vec3d> known = spacing_ ? spacing() : pages[part.pages[0]].spacing;
+    const cv::Vec3d voxel = known.value_or(cv::Vec3d(1, 1, 1));
+    if (slices.size() == 1 && pages.size() > 1) {
+      notes.insert("pages that are channels, times or separate images were filtered one by one");
+    } else if (!known && slices.size() > 1) {
+      notes.insert(
+          "the file does not give the size of a voxel, so cubes were assumed; see --spacing");
+    }
+    const PeronaMalikSummary used = perona_malik_3d(slices, slices, voxel, options, progress);
+    Json settings = settings_of(used, options);
+    settings.update({{"neighbours", 6}, {"spacing", {voxel[0], voxel[1], voxel[2]}}});
+    findings.add(part, settings, why_idle(used.iterations > 0, options));
+  });
+}
+
+detail::FilterPlan MethodFlags::plan(const detail::Part& part, const cv::Mat& sample,
+                                     const PeronaMalikOptions& options, Findings& findings,
+                                     detail::Notes& notes) const {
+  const bool is_default = method() == Method::SuperDiffusion;
+  if (is_default && !detail::is_too_small_to_denoise(sample.size())) {
+    return detail::plan_denoise(sample, {options.sigma, options.strength},
+                                [&](cv::Range channels, const DenoiseSummary& found) {
+                                  Json settings{{"method", name()}};
+                                  settings.update(noise_of(found));
+                                  findings.add(
+                                      {part.pages, channels + part.channels.start}, settings,
+                                      why_idle(found.sigma > 0 && options.strength > 0, options));
+                                });
   }
-  return fmt::format("{}perona-malik, {}, kappa {:.4g}, {} steps of {:.3g}",
-                     used.sigma ? fmt::format("noise sigma {:.3g}; ", *used.sigma) : "",
-                     edge_.value_or("lorentz"), used.kappa, used.iterations, used.step);
+  if (is_default || method() == Method::PeronaMalik) {
+    PeronaMalikSummary used;
+    detail::FilterPlan classic = detail::plan_perona_malik(sample, options, used);
+    Json settings = settings_of(used, options);
+    if (is_default) {
+      notes.insert("an image under 8 pixels across gets perona-malik, in place of the default");
+      settings.update(noise_of({*used.sigma, *used.sigma, *used.sigma}));
+    }
+    findings.add(part, settings, why_idle(used.iterations > 0, options));
+    return classic;
+  }
+  EnhanceSummary used;
+  detail::FilterPlan enhancing =
+      detail::plan_enhancing(sample, method() == Method::CoherenceEnhancing,
+                             {options.edge, options.kappa, options.iterations, options.step,
+                              settings_.regularise, integrate_, options.sigma, options.strength},
+                             used);
+  findings.add(part,
+               {{"method", name()},
+                {"edge", edge_.value_or("lorentz")},
+                {"kappa", used.kappa},
+                {"iterations", used.cycles},
+                {"step", used.cycle_time},
+                {"regularise", used.regularisation},
+                {"integrate", used.integration},
+                {"sigma", used.sigma}},
+               why_idle(used.cycles > 0, options));
+  return enhancing;
+}
+
+Json MethodFlags::settings_of(const PeronaMalikSummary& used,
+                              const PeronaMalikOptions& options) const {
+  return {{"method", "perona-malik"},
+          {"edge", edge_.value_or("lorentz")},
+          {"kappa", used.kappa},
+          {"iterations", used.iterations},
+          {"step", used.step},
+          {"neighbours", options.neighbours},
+          {"regularise", options.regularisation},
+          {"sigma", used.sigma ? Json(*used.sigma) : Json()}};
 }
 
 }  // namespace ador::cli

@@ -2,9 +2,12 @@
 
 #include "ador/image/filter_plan.hpp"
 #include "ador/io/names.hpp"
+#include "ador/jobs/denoise/filter_file.hpp"
 #include "image_flags.hpp"
 
 namespace ador::cli {
+
+class Findings;
 
 /// The flags that choose and set a denoising method.
 class MethodFlags {
@@ -17,13 +20,9 @@ class MethodFlags {
   [[nodiscard]] bool is_volume() const { return volume_; }
   [[nodiscard]] PeronaMalikOptions options_for(const Range& range) const;
 
-  /// Fixes the method's settings for one page. What was found and done goes into `record`, with its
-  /// "account" in words.
-  detail::FilterPlan plan(const cv::Mat& sample, const PeronaMalikOptions& options,
-                          Json& record) const;
-
-  void apply_to_volume(std::vector<detail::Page>& pages, const PeronaMalikOptions& options,
-                       const Progress& progress, Json& record) const;
+  /// Filters a file. What was found and done goes into `record`, with its "account" in words.
+  void apply(const detail::FileJob& job, const PeronaMalikOptions& options, Json& record,
+             detail::Notes& notes) const;
 
  private:
   enum class Method { SuperDiffusion, PeronaMalik, EdgeEnhancing, CoherenceEnhancing };
@@ -31,10 +30,15 @@ class MethodFlags {
   [[nodiscard]] std::string name() const;
   static detail::Choices<Method> methods();
   [[nodiscard]] Method method() const;
-  [[nodiscard]] cv::Vec3d spacing() const;
+  [[nodiscard]] std::optional<cv::Vec3d> spacing() const;
 
-  std::string account_of(const PeronaMalikSummary& used, const PeronaMalikOptions& options,
-                         Json& record) const;
+  detail::FilterPlan plan(const detail::Part& part, const cv::Mat& sample,
+                          const PeronaMalikOptions& options, Findings& findings,
+                          detail::Notes& notes) const;
+  void apply_to_volumes(const detail::FileJob& job, const PeronaMalikOptions& options,
+                        Findings& findings, detail::Notes& notes) const;
+  [[nodiscard]] Json settings_of(const PeronaMalikSummary& used,
+                                 const PeronaMalikOptions& options) const;
 
   std::optional<std::string> method_;
   std::optional<std::string> edge_;

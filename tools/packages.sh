@@ -4,9 +4,11 @@
 # shellcheck disable=SC2034
 {
   program_packages=(g++ cmake ninja-build pkg-config libopencv-dev libeigen3-dev libhwy-dev
-    libvips-dev libtiff-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
+    libvips-dev libtiff-dev libpng-dev libjpeg-dev libwebp-dev libjxl-dev libheif-dev zlib1g-dev
+    libpugixml-dev libhdf5-dev libcli11-dev libtomlplusplus-dev libmuparser-dev libfmt-dev
     nlohmann-json3-dev fonts-dejavu-core libopenmpi-dev openmpi-bin)
   test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev chromium)
+  reader_packages=(python3-venv libij-java default-jdk-headless)
   python_packages=(python3-venv python3-dev)
   packaging_packages=(git clang dpkg-dev file groff-base)
   lint_packages=(clang-format clang-tidy shellcheck)

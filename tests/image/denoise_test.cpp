@@ -1,6 +1,6 @@
 #include "ador/image/noise_model.hpp"
 #include "ador/image/statistics.hpp"
-#include "ador/io/image_file.hpp"
+#include "ador/io/image/page.hpp"
 #include "support/fields.hpp"
 
 namespace ador::test {
@@ -17,8 +17,8 @@ double gain_of(const cv::Mat& noisy, const cv::Mat& clean, const DenoiseOptions&
 }
 
 cv::Mat sample_photo(const std::string& name) {
-  return as_depth(read_image(std::string(ADOR_SOURCE_DIR "/images/") + name).pages[0].colour,
-                  CV_32F);
+  ImageSource source(ADOR_SOURCE_DIR "/images/" + name);
+  return as_depth(read_page(source, 0).colour, CV_32F);
 }
 
 }  // namespace
@@ -147,6 +147,18 @@ TEST(Denoise, HolesStayHolesAndDoNotSpread) {
   const cv::Mat result = denoised(noisy);
   EXPECT_EQ(cv::countNonZero(finite_mask(result) != finite_mask(noisy)), 0);
   EXPECT_GT(gain_of(noisy, clean), 8);
+}
+
+TEST(Denoise, TheSummaryCoversEveryChannel) {
+  const cv::Mat clean = scene({96, 80}, 1);
+  cv::Mat image;
+  cv::merge(std::vector{with_noise(clean, 5), with_noise(clean, 20), with_noise(clean, 10),
+                        cv::Mat(clean.size(), clean.type(), cv::Scalar(7))},
+            image);
+  const DenoiseSummary found = denoise(image, image);
+  EXPECT_NEAR(found.sigma, 20, 2);
+  EXPECT_NEAR(found.least_sigma, 5, 1);
+  EXPECT_GE(found.most_sigma, found.sigma);
 }
 
 TEST(Denoise, StrengthIsMonotonic) {

@@ -1,10 +1,22 @@
-#include "ador/io/banded_filter.hpp"
-#include "ador/io/npy_header.hpp"
-#include "ador/io/tiff.hpp"
+#include <tiffio.h>
+
+#include "ador/io/image/codecs/npy_header.hpp"
+#include "ador/jobs/denoise/filter_file.hpp"
 #include "support/sandbox.hpp"
 
 namespace ador::test {
 namespace {
+
+Owned<TIFF> open_tiff(const std::string& name, const char* mode = "r") {
+  return {TIFFOpen(name.c_str(), mode), &TIFFClose};
+}
+
+template <class Value>
+Value tag_of(const Owned<TIFF>& file, uint32_t tag) {
+  Value value{};
+  EXPECT_EQ(TIFFGetField(file.get(), tag, &value), 1) << tag;
+  return value;
+}
 
 // A TIFF file made with libtiff alone: each page is one strip or tile for each plane.
 struct TiffFixture {
@@ -19,7 +31,7 @@ struct TiffFixture {
   std::function<void(TIFF*)> more = [](TIFF* /*file*/) {};
 
   void write(const std::string& name, std::vector<uint8_t> bytes, const char* mode = "w") const {
-    const Tiff file(name, mode);
+    const Owned<TIFF> file = open_tiff(name, mode);
     for (int page = 0; page < pages; ++page) {
       const std::vector<std::pair<uint32_t, int>> tags{
           {TIFFTAG_IMAGEWIDTH, size.width},
@@ -53,13 +65,16 @@ std::vector<uint8_t> bytes_of(const cv::Mat& samples) {
 }
 
 std::vector<uint8_t> first_strip(const std::string& name) {
-  const Tiff file(name, "r");
+  const Owned<TIFF> file = open_tiff(name);
   std::vector<uint8_t> bytes(TIFFStripSize(file.get()));
   TIFFReadEncodedStrip(file.get(), 0, bytes.data(), -1);
   return bytes;
 }
 
-cv::Mat colours_in(const std::string& name) { return read_image(name).pages[0].colour; }
+cv::Mat colours_in(const std::string& name) {
+  ImageSource source(name);
+  return read_page(source, 0).colour;
+}
 
 }  // namespace
 
@@ -111,8 +126,8 @@ TEST_F(Formats, PlanesAndTilesBecomePixels) {
   for (const bool tiled : {false, true}) {
     TiffFixture{{16, 16}, 3, 16, SAMPLEFORMAT_UINT, PHOTOMETRIC_RGB, true, tiled}.write(
         "in.tif", bytes_of(planes));
-    copy("in.tif", "out.tif");
-    EXPECT_TRUE(same_bytes(load("out.tif"), expected));
+    copy("in.tif", "out.png");
+    EXPECT_TRUE(same_bytes(load("out.png"), expected));
   }
 }
 
@@ -121,7 +136,7 @@ TEST_F(Formats, MinIsWhiteKeepsItsPolarityOrIsInverted) {
   TiffFixture{{9, 7}, 1, 16, SAMPLEFORMAT_UINT, PHOTOMETRIC_MINISWHITE}.write("in.tif",
                                                                               bytes_of(samples));
   copy("in.tif", "out.tif");
-  EXPECT_EQ(Tiff("out.tif", "r").field<uint16_t>(TIFFTAG_PHOTOMETRIC, 9), PHOTOMETRIC_MINISWHITE);
+  EXPECT_EQ(tag_of<uint16_t>(open_tiff("out.tif"), TIFFTAG_PHOTOMETRIC), PHOTOMETRIC_MINISWHITE);
   EXPECT_EQ(first_strip("out.tif"), bytes_of(samples));
   copy("in.tif", "out.png");
   EXPECT_TRUE(same_bytes(load("out.png"), ~samples));
@@ -136,9 +151,9 @@ TEST_F(Formats, AThousandPagesKeepTheirDescriptionAndResolution) {
                     }};
   stack.write("in.tif", bytes_of(random_field({8, 8}, CV_8U)));
   copy("in.tif", "out.tif");
-  const Tiff out("out.tif", "r");
-  EXPECT_STREQ(out.field<const char*>(TIFFTAG_IMAGEDESCRIPTION), description);
-  EXPECT_EQ(out.field<float>(TIFFTAG_XRESOLUTION), 3.5);
+  const Owned<TIFF> out = open_tiff("out.tif");
+  EXPECT_STREQ(tag_of<const char*>(out, TIFFTAG_IMAGEDESCRIPTION), description);
+  EXPECT_EQ(tag_of<float>(out, TIFFTAG_XRESOLUTION), 3.5);
   EXPECT_EQ(TIFFNumberOfDirectories(out.get()), 1000);
   stack.pages = 1;
   stack.write("short.tif", std::vector<uint8_t>(64));
@@ -148,44 +163,27 @@ TEST_F(Formats, AThousandPagesKeepTheirDescriptionAndResolution) {
 TEST_F(Formats, ExifStaysWithAJpegAndATiff) {
   vips::VImage photo = as_vips(noisy_);
   photo.set("exif-ifd0-Make", "Pinhole");
+  photo.set("exif-ifd2-DateTimeOriginal", "2001:02:03 04:05:06");
   photo.jpegsave("in.jpg");
   copy("in.jpg", "out.jpg");
   EXPECT_THAT(vips::VImage::new_from_file("out.jpg").get_string("exif-ifd0-Make"),
               testing::StartsWith("Pinhole"));
 
-  const auto writer = [&] {
-    ImageSink sink("in.tif", output_format("in.tif"), 1, Existing::Keep);
-    const TiffExtras extras{.exif = {{EXIFTAG_DATETIMEORIGINAL, TIFF_ASCII, 20,
-                                      std::string("2001:02:03 04:05:06\0", 20)}}};
-    write_pages({{noisy_,
-                  {},
-                  {.size = noisy_.size(),
-                   .type = CV_8UC3,
-                   .colour_channels = 3,
-                   .colours = PageInfo::Colours::Rgb,
-                   .native = extras}}},
-                sink);
-    sink.commit();
-  };
-  writer();
+  copy("in.jpg", "in.tif");
   copy("in.tif", "out.tif");
-  const Tiff out("out.tif", "r");
-  ASSERT_EQ(TIFFReadEXIFDirectory(out.get(), out.field<uint64_t>(TIFFTAG_EXIFIFD)), 1);
-  EXPECT_STREQ(out.field<const char*>(EXIFTAG_DATETIMEORIGINAL), "2001:02:03 04:05:06");
+  const Owned<TIFF> out = open_tiff("out.tif");
+  ASSERT_EQ(TIFFReadEXIFDirectory(out.get(), tag_of<uint64_t>(out, TIFFTAG_EXIFIFD)), 1);
+  EXPECT_STREQ(tag_of<const char*>(out, EXIFTAG_DATETIMEORIGINAL), "2001:02:03 04:05:06");
 }
 
 TEST_F(Formats, OtherFormatsRoundTripAndGoByContent) {
   save("in.png", noisy_);
   for (const std::string extension : {"webp", "ppm", "npy", "TIFF", "jxl", "avif", "heic"}) {
-    const std::string codec = output_format("a." + extension).codec;
-    if ((codec == "jxl" || codec == "heif") &&
-        vips_type_find("VipsOperation", (codec + "save").c_str()) == 0) {
-      continue;
-    }
+    const bool is_lossy = extension == "avif" || extension == "heic";
     copy("in.png", "there." + extension);
     std::filesystem::rename("there." + extension, "misnamed.jpg");
     copy("misnamed.jpg", "back.png");
-    EXPECT_GT(cv::PSNR(load("back.png"), noisy_), codec == "heif" ? 30 : 200) << extension;
+    EXPECT_GT(cv::PSNR(load("back.png"), noisy_), is_lossy ? 30 : 200) << extension;
   }
 }
 
@@ -234,19 +232,20 @@ TEST_F(Formats, PipesFoldersAndThePixelLimit) {
 TEST_F(Formats, FullSizeBandsGiveTheSamePixelsAsTheWhole) {
   const cv::Mat tall = with_noise(scene({70, 1333}, 3), 15);
   save("in.tif", tall);
-  DenoiseSummary found;
   PeronaMalikSummary classic;
   EnhanceSummary enhanced;
   const std::vector<std::function<FilterPlan(const cv::Mat&)>> plans{
-      [&](const cv::Mat& sample) { return plan_denoise(sample, {}, found); },
+      [&](const cv::Mat& sample) { return plan_denoise(sample, {}, [](auto... /*found*/) {}); },
       [&](const cv::Mat& sample) {
         return plan_perona_malik(sample, {.regularisation = 1}, classic);
       },
       [&](const cv::Mat& sample) { return plan_enhancing(sample, true, {}, enhanced); }};
   for (const auto& plan : plans) {
     ImageSource source("in.tif");
-    ImageSink sink("out.tif", source.format(), 1, Existing::Replace);
-    filter_page(source, 0, sink, plan, {}, 40'000);
+    ImageSink sink("out.tif", source.info(), source.format(), {Existing::Replace});
+    filter_pages(
+        {source, sink}, [&](const Part& /*part*/, const cv::Mat& sample) { return plan(sample); },
+        40'000);
     sink.commit();
     cv::Mat whole;
     plan(sample_of(tall)).apply(tall, whole, {});

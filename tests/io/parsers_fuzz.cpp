@@ -1,9 +1,11 @@
-// The parsers that are our own, as a libFuzzer target. docs/library.md has the command.
+// The parsers that are our own, as a libFuzzer target. docs/architecture.md has the command.
+#include <algorithm>
 #include <cstdlib>
 #include <opencv2/core.hpp>
 
 #include "ador/core/error.hpp"
-#include "ador/io/npy_header.hpp"
+#include "ador/io/image/codecs/npy_header.hpp"
+#include "ador/io/image/metadata/metadata.hpp"
 
 namespace ador::detail {
 namespace {
@@ -15,12 +17,28 @@ void parse_as_npy(std::string_view bytes) {
   }
 }
 
+// What is written must read back as the same tags.
+void parse_as_exif(std::string_view bytes) {
+  Notes notes;
+  Metadata first;
+  first.adopt_exif(bytes, notes);
+  first.set_upright({3, 2});
+  Metadata second;
+  second.adopt_exif(first.exif(), notes);
+  const auto is_same = [](const auto& a, const auto& b) {
+    return a.first == b.first && (a.second.bytes == b.second.bytes || !a.second.child.empty());
+  };
+  if (!std::ranges::equal(first.tags.entries, second.tags.entries, is_same)) {
+    std::abort();
+  }
+}
+
 // The first three bytes choose the coding and the number of samples.
 void parse_as_samples(std::span<const uint8_t> bytes) {
   const SampleCoding coding{static_cast<SampleCoding::Kind>(bytes[0] % 3), bytes[1] % 66};
   PageInfo info;
   coding.describe(info, 1);
-  const cv::Mat row(1, bytes[2] + 1, info.type);
+  const cv::Mat row(1, bytes[2] + 1, info.type());
   coding.decode(bytes.subspan(3), row);
   std::vector<uint8_t> encoded(coding.bytes_for(row.cols));
   SampleCoding::of(info).encode(row, encoded);
@@ -36,7 +54,9 @@ void parse_as_samples(std::span<const uint8_t> bytes) {
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   try {
-    if (size > 3 && data[0] != 0x93) {
+    if (size > 3 && (data[0] == 'I' || data[0] == 'M')) {
+      ador::detail::parse_as_exif({reinterpret_cast<const char*>(data), size});
+    } else if (size > 3 && data[0] != 0x93) {
       ador::detail::parse_as_samples({data, size});
     } else {
       ador::detail::parse_as_npy({reinterpret_cast<const char*>(data), size});

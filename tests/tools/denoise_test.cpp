@@ -148,6 +148,39 @@ TEST_F(DenoiseCommand, ABatchGoesOnPastABadFile) {
   expect_failure("denoise in.png out/in.png -o again", 2, "both be written");
 }
 
+TEST_F(DenoiseCommand, ASecondRunSkipsTheResultsOfTheFirst) {
+  std::filesystem::create_directory("[2024]");
+  put("[2024]/a.png", contents("in.png"));
+  put("[2024]/misnamed.jpg", contents("in.png"));
+  succeed("denoise '[2024]'");
+  const std::set<std::string> once = files();
+  EXPECT_EQ(succeed("denoise '[2024]' --force")["skipped"].size(), 2);
+  succeed("denoise '[2024]'/a*.png --force");
+  EXPECT_EQ(files(), once);
+  succeed("denoise '[2024]/a-denoised.png' -o '[1,2]/'");
+  EXPECT_THAT(files("[1,2]"), testing::ElementsAre("a-denoised.png"));
+}
+
+TEST_F(DenoiseCommand, ReplacingAFileKeepsItsPermissions) {
+  using std::filesystem::perms;
+  for (const perms mode : {perms{0666}, perms{0640}, perms{0444}}) {
+    std::filesystem::remove("out.png");
+    put("out.png", "earlier");
+    std::filesystem::permissions("out.png", mode);
+    EXPECT_EQ(shell("umask 077; \"$ador\" denoise in.png -o out.png --force").status, 0);
+    EXPECT_EQ(std::filesystem::status("out.png").permissions(), mode);
+  }
+}
+
+TEST_F(DenoiseCommand, AReportThatCannotBePrintedIsAFailure) {
+  for (const std::string words :
+       {"denoise in.png --force --json", "denoise in.png --force", "--help"}) {
+    const Outcome outcome = ador(words + " >/dev/full");
+    EXPECT_EQ(outcome.status, 1) << words;
+    EXPECT_THAT(outcome.err, HasSubstr("standard output"));
+  }
+}
+
 TEST_F(DenoiseCommand, HelpAndVersionSucceed) {
   EXPECT_THAT(ador("denoise --help").out, testing::StartsWith("Examples:"));
   EXPECT_THAT(ador("--version").out, testing::StartsWith("ador 0."));

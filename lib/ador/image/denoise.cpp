@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
-#include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
 #include "ador/image/filter_plan.hpp"
 #include "ador/image/pyramid.hpp"
@@ -37,43 +36,49 @@ detail::FilterPlan plan_grey_or_colour(const cv::Mat& sample, const DenoiseOptio
 
 }  // namespace
 
-detail::FilterPlan detail::plan_denoise(const cv::Mat& sample, const DenoiseOptions& options,
-                                        DenoiseSummary& found) {
+bool detail::is_too_small_to_denoise(cv::Size size) {
+  return std::min(size.width, size.height) < kPatchSide;
+}
+
+detail::FilterPlan detail::plan_denoise(
+    const cv::Mat& sample, const DenoiseOptions& options,
+    const std::function<void(cv::Range channels, const DenoiseSummary&)>& tell) {
   require_not_negative("sigma", options.sigma.value_or(0));
   require_between("strength", options.strength, 0, 100);
-  if (std::min(sample.rows, sample.cols) < kPatchSide) {
+  if (is_too_small_to_denoise(sample.size())) {
     PeronaMalikSummary used;
     FilterPlan plan =
         plan_perona_malik(sample, {.sigma = options.sigma, .strength = options.strength}, used);
-    found = {*used.sigma, *used.sigma, *used.sigma};
+    tell({0, sample.channels()}, {*used.sigma, *used.sigma, *used.sigma});
     return plan;
   }
-  if (sample.channels() == 1 || sample.channels() == 3) {
-    return plan_grey_or_colour(sample, options, found);
+  const int together = sample.channels() == 3 ? 3 : 1;
+  std::vector<cv::Range> groups;
+  for (int c = 0; c < sample.channels(); c += together) {
+    groups.emplace_back(c, c + together);
   }
-  Planes samples;
-  cv::split(sample, samples);
-  std::vector<FilterPlan> plans;
-  for (const cv::Mat& channel : samples) {
-    plans.push_back(plan_grey_or_colour(channel, options, found));
-  }
-  return {super_diffusion_reach(1),
-          [plans](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
-            Planes channels;
-            cv::split(image, channels);
-            for (int c = 0; c < image.channels(); ++c) {
-              plans[c].apply(channels[c], channels[c], piece_of(progress, c, image.channels()));
-            }
-            cv::merge(channels, result);
-          }};
+  return plan_by_channels(sample, groups, [&](cv::Range channels, const cv::Mat& part) {
+    DenoiseSummary found;
+    FilterPlan plan = plan_grey_or_colour(part, options, found);
+    tell(channels, found);
+    return plan;
+  });
 }
 
 DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result, const DenoiseOptions& options,
                        const Progress& progress) {
-  DenoiseSummary found;
-  detail::plan_denoise(detail::sample_of(image), options, found)
-      .apply_into(image, result, progress);
-  return found;
+  DenoiseSummary all;
+  const auto add = [&](cv::Range /*channels*/, const DenoiseSummary& found) {
+    if (all.sigma == 0) {
+      all = found;
+    } else if (found.sigma > 0) {
+      all = {std::max(all.sigma, found.sigma), std::min(all.least_sigma, found.least_sigma),
+             std::max(all.most_sigma, found.most_sigma), all.correlated || found.correlated,
+             all.clipped || found.clipped};
+    }
+  };
+  detail::plan_denoise(detail::sample_of(image), options, add).apply_into(image, result, progress);
+  return all;
 }
 
 }  // namespace ador

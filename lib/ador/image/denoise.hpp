@@ -12,7 +12,8 @@ struct DenoiseOptions {
   double strength = 1;          ///< above 1 smooths more, below 1 less; at most 100
 };
 
-/// What was found. Of an image with two or more than three channels, in the last one.
+/// What was found. Where channels are treated one by one, `sigma` is the noisiest one's, and the
+/// rest covers all that have noise.
 struct DenoiseSummary {
   double sigma = 0;        ///< at a typical brightness; if 0, the image is unchanged
   double least_sigma = 0;  ///< over all brightnesses

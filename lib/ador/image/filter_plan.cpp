@@ -2,7 +2,9 @@
 
 #include <opencv2/core.hpp>
 
+#include "ador/core/channels.hpp"
 #include "ador/core/output.hpp"
+#include "ador/core/reporting.hpp"
 
 namespace ador::detail {
 
@@ -10,6 +12,27 @@ void FilterPlan::apply_into(const cv::Mat& image, cv::OutputArray result,
                             const Progress& progress) const {
   compute_into(image, result, image.depth(),
                [&](const cv::Mat& input, cv::Mat& output) { apply(input, output, progress); });
+}
+
+FilterPlan plan_by_channels(const cv::Mat& sample, const std::vector<cv::Range>& groups,
+                            const std::function<FilterPlan(cv::Range, const cv::Mat&)>& plan) {
+  std::vector<FilterPlan> plans;
+  double margin = 0;
+  for (const cv::Range channels : groups) {
+    margin =
+        std::max(margin, plans.emplace_back(plan(channels, channels_in(sample, channels))).margin);
+  }
+  if (plans.size() == 1) {
+    return plans[0];
+  }
+  return {margin, [plans, groups](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+            const auto count = static_cast<int>(groups.size());
+            std::vector<cv::Mat> parts(count);
+            for (int i = 0; i < count; ++i) {
+              plans[i].apply(channels_in(image, groups[i]), parts[i], piece_of(progress, i, count));
+            }
+            cv::merge(parts, result);
+          }};
 }
 
 // The ranges mirror each other, so a flipped image is sampled in the same places.

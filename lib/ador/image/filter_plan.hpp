@@ -28,8 +28,17 @@ cv::Mat sample_of(const cv::Mat& image);
 /// Where those pieces lie along an axis, in rising order.
 std::vector<cv::Range> sampled_ranges(int length);
 
+/// One plan out of a plan for each group of channels.
+FilterPlan plan_by_channels(
+    const cv::Mat& sample, const std::vector<cv::Range>& groups,
+    const std::function<FilterPlan(cv::Range channels, const cv::Mat& sample)>& plan);
+
+/// Whether the default method gives way to Perona-Malik.
+bool is_too_small_to_denoise(cv::Size size);
+
+/// `tell` gets what was found in each group of channels that is filtered together.
 FilterPlan plan_denoise(const cv::Mat& sample, const DenoiseOptions& options,
-                        DenoiseSummary& found);
+                        const std::function<void(cv::Range channels, const DenoiseSummary&)>& tell);
 FilterPlan plan_perona_malik(const cv::Mat& sample, const PeronaMalikOptions& options,
                              PeronaMalikSummary& used);
 FilterPlan plan_enhancing(const cv::Mat& sample, bool coherence, const EnhanceOptions& options,

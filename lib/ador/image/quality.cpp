@@ -10,6 +10,7 @@
 #include "ador/core/samples.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/plane_ops.hpp"
+#include "ador/image/quality_sums.hpp"
 #include "ador/image/statistics.hpp"
 
 namespace ador {
@@ -28,11 +29,12 @@ cv::Vec2d sum_and_count(const cv::Mat& values) {
   return cv::Vec2d(cv::mean(values, finite)[0], 1) * cv::countNonZero(finite);
 }
 
-// The mean of the finite values that `measure(a, b, cells, work)` leaves in `cells` of `a`. It gets
-// one channel of a block at a time, as doubles in units of `range`, with `margin` around `cells`.
+// The sum and count of the finite values that `measure(a, b, cells, work)` leaves in `cells` of
+// `a`. It gets one channel of a block at a time, as doubles in units of `range`, with `margin`
+// around `cells`.
 template <class Measure>
-double mean_over_blocks(const cv::Mat& image, const cv::Mat& reference, double range,
-                        cv::Size margin, const Measure& measure) {
+cv::Vec2d sum_over_blocks(const cv::Mat& image, const cv::Mat& reference, double range,
+                          cv::Size margin, const Measure& measure) {
   detail::require_field(image);
   detail::require_positive("the range", range);
   detail::require(image.size() == reference.size() && image.channels() == reference.channels(),
@@ -64,8 +66,7 @@ double mean_over_blocks(const cv::Mat& image, const cv::Mat& reference, double r
       }
     }
   });
-  const cv::Vec2d total = std::accumulate(sums.begin(), sums.end(), cv::Vec2d());
-  return total[0] / total[1];
+  return std::accumulate(sums.begin(), sums.end(), cv::Vec2d());
 }
 
 void squared_errors(cv::Mat& a, const cv::Mat& b, cv::Rect cells, detail::Planes& /*work*/) {
@@ -101,6 +102,17 @@ void local_similarities(cv::Mat& a, cv::Mat& b, cv::Rect cells, detail::Planes& 
   }
 }
 
+cv::Vec2d sum_of_errors(const cv::Mat& image, const cv::Mat& reference, double range) {
+  return sum_over_blocks(image, reference, range, {}, squared_errors);
+}
+
+cv::Vec2d sum_of_similarities(const cv::Mat& image, const cv::Mat& reference, double range) {
+  // The window shrinks to fit a tiny image.
+  const cv::Size margin(std::min(kWindowReach, (image.cols - 1) / 2),
+                        std::min(kWindowReach, (image.rows - 1) / 2));
+  return sum_over_blocks(image, reference, range, margin, local_similarities);
+}
+
 }  // namespace
 
 double sample_range(const cv::Mat& image) {
@@ -111,20 +123,19 @@ double sample_range(const cv::Mat& image) {
   return statistics.highest - statistics.lowest;
 }
 
-double detail::range_for_psnr(const cv::Mat& reference) {
-  const double range = sample_range(reference);
-  return range > 0 ? range : 1;
-}
-
 double psnr(const cv::Mat& image, const cv::Mat& reference, double range) {
-  return -10 * std::log10(mean_over_blocks(image, reference, range, {}, squared_errors));
+  const cv::Vec2d errors = sum_of_errors(image, reference, range);
+  return -10 * std::log10(errors[0] / errors[1]);
 }
 
 double ssim(const cv::Mat& image, const cv::Mat& reference, double range) {
-  // The window shrinks to fit a tiny image.
-  const cv::Size margin(std::min(kWindowReach, (image.cols - 1) / 2),
-                        std::min(kWindowReach, (image.rows - 1) / 2));
-  return mean_over_blocks(image, reference, range, margin, local_similarities);
+  const cv::Vec2d similarities = sum_of_similarities(image, reference, range);
+  return similarities[0] / similarities[1];
+}
+
+void detail::QualitySums::add(const cv::Mat& image, const cv::Mat& reference, double range) {
+  errors_ += sum_of_errors(image, reference, range);
+  similarities_ += sum_of_similarities(image, reference, range);
 }
 
 }  // namespace ador

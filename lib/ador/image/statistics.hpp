@@ -16,7 +16,4 @@ SampleStatistics statistics_of(const cv::Mat& image);
 /// 255 where a sample is finite. One channel, with a column for each sample of a row.
 cv::Mat finite_mask(const cv::Mat& image);
 
-/// `sample_range`, or 1 for a constant image.
-double range_for_psnr(const cv::Mat& reference);
-
 }  // namespace ador::detail

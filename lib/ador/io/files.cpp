@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -34,13 +35,36 @@ namespace fs = std::filesystem;
 
 Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_path() : Path("."); }
 
+// As far as this user and the file system allow. The umask is for new files only.
+void copy_permissions(const Path& from, int to) {
+  struct stat old {};
+  if (::stat(from.c_str(), &old) != 0) {
+    return;
+  }
+  const bool has_group = ::fchown(to, old.st_uid, old.st_gid) == 0 ||
+                         ::fchown(to, static_cast<uid_t>(-1), old.st_gid) == 0;
+  // Another group must not gain what the old one had.
+  ::fchmod(to, old.st_mode & (has_group ? 0777U : 0707U | (old.st_mode & 07U) << 3U));
+  constexpr const char* kAccessList = "system.posix_acl_access";
+  std::array<char, 4096> list{};
+  const ssize_t size = ::getxattr(from.c_str(), kAccessList, list.data(), list.size());
+  if (has_group && size > 0) {
+    ::fsetxattr(to, kAccessList, list.data(), size, 0);
+  }
+}
+
 }  // namespace
 
-std::string read_start(const Path& path, size_t count) {
-  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), &std::fclose);
+Stream open_stream(const Path& path) {
+  Stream file(std::fopen(path.c_str(), "rb"), &std::fclose);
   if (!file) {
     fail("read", path, errno, "check the name and its permissions");
   }
+  return file;
+}
+
+std::string read_start(const Path& path, size_t count) {
+  const Stream file = open_stream(path);
   std::string bytes;
   std::array<char, 1 << 16> block{};
   while (const size_t got = std::fread(block.data(), 1,
@@ -59,6 +83,33 @@ std::string read_file(const Path& path, uintmax_t limit) {
     throw FileError(text("'", path.string(), "' is over the limit of ", limit >> 20U,
                          " MiB; check that it is the right file"));
   }
+  return bytes;
+}
+
+InputFile::InputFile(const Path& path)
+    : path_(path),
+      stream_(open_stream(path)),
+      size_(std::max<off_t>(0, ::lseek(fileno(stream_.get()), 0, SEEK_END))) {}
+
+void InputFile::read(uint64_t at, std::span<uint8_t> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t got = at < size_ ? ::pread(fileno(stream_.get()), bytes.data(), bytes.size(),
+                                             static_cast<off_t>(at))
+                                   : 0;
+    if (got > 0) {
+      bytes = bytes.subspan(got);
+      at += got;
+    } else if (got == 0) {
+      throw Error("it ends early");
+    } else if (errno != EINTR) {
+      fail("read", path_, errno, "check the disk that it is on");
+    }
+  }
+}
+
+std::string InputFile::read(uint64_t at, size_t count) const {
+  std::string bytes(std::min(count, size_ + 1), '\0');  // a damaged count allocates no more
+  read(at, {reinterpret_cast<uint8_t*>(bytes.data()), bytes.size()});
   return bytes;
 }
 
@@ -95,8 +146,8 @@ PendingFile::PendingFile(Path target, Existing existing)
   }
   temporary_ =
       folder_of(target_) / text(".ador-", std::hex, std::random_device()(), ::getpid(), ".part");
-  descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                       replaces ? old.st_mode & 0777U : 0666);
+  descriptor_ =
+      ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, replaces ? 0600 : 0666);
   if (descriptor_ < 0) {
     fail_to_write(target_, errno);
   }
@@ -107,10 +158,13 @@ PendingFile::~PendingFile() {
   ::unlink(temporary_.c_str());
 }
 
-void PendingFile::write(std::string_view bytes) {
+void PendingFile::write_at(uint64_t at, std::string_view bytes) {
+  end_ = std::max(end_, at + bytes.size());
   while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    const ssize_t written =
+        ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(at));
     if (written >= 0) {
+      at += written;
       bytes.remove_prefix(written);
     } else if (errno != EINTR) {
       fail_to_write(target_, errno);
@@ -119,6 +173,7 @@ void PendingFile::write(std::string_view bytes) {
 }
 
 void PendingFile::commit() {
+  copy_permissions(target_, descriptor_);
   // What replaces an old file must be on the disk before the old one goes.
   if (existing_ == Existing::Replace && ::fdatasync(descriptor_) != 0 && errno != EINVAL) {
     fail_to_write(target_, errno);

@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdio>
 #include <filesystem>
+#include <memory>
+#include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "ador/core/error.hpp"
 
@@ -25,6 +29,28 @@ std::string read_file(const Path& path, uintmax_t limit);
 /// The first `count` bytes of a file, or all of a shorter one.
 std::string read_start(const Path& path, size_t count);
 
+using Stream = std::unique_ptr<FILE, int (*)(FILE*)>;
+
+/// For reading.
+Stream open_stream(const Path& path);
+
+/// A file that is read at any offset.
+class InputFile {
+ public:
+  explicit InputFile(const Path& path);
+
+  [[nodiscard]] uint64_t size() const { return size_; }
+
+  /// These throw an `Error` that names only the cause if the file ends first.
+  void read(uint64_t at, std::span<uint8_t> bytes) const;
+  [[nodiscard]] std::string read(uint64_t at, size_t count) const;
+
+ private:
+  Path path_;
+  Stream stream_;
+  uint64_t size_;
+};
+
 /// Throws unless `write_file` is likely to succeed, so that a long job can fail before it starts.
 void require_writable(const Path& path, Existing existing);
 
@@ -32,6 +58,7 @@ void require_writable(const Path& path, Existing existing);
 void make_folder(const Path& path);
 
 /// A file that is written beside its target and appears under that name only when it is whole.
+/// It takes over the permissions of a file that it replaces.
 class PendingFile {
  public:
   PendingFile(Path target, Existing existing);
@@ -40,7 +67,16 @@ class PendingFile {
   ~PendingFile();
 
   [[nodiscard]] const Path& path() const { return temporary_; }
-  void write(std::string_view bytes);
+
+  [[nodiscard]] uint64_t size() const { return end_; }
+
+  /// Appends.
+  void write(std::string_view bytes) { write_at(end_, bytes); }
+  void write_at(uint64_t at, std::string_view bytes);
+
+  /// Sets room aside at the end for `write_at`, and returns where it starts.
+  uint64_t reserve(uint64_t count) { return std::exchange(end_, end_ + count); }
+
   void commit();
 
  private:
@@ -48,6 +84,7 @@ class PendingFile {
   Existing existing_;
   Path temporary_;
   int descriptor_ = -1;
+  uint64_t end_ = 0;
 };
 
 void write_file(const Path& path, std::string_view bytes, Existing existing);

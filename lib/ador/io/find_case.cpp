@@ -3,26 +3,31 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 
+#include "ador/core/channels.hpp"
 #include "ador/io/encoding.hpp"
 #include "ador/io/frame_file.hpp"
-#include "ador/io/image_file.hpp"
+#include "ador/io/image/page.hpp"
 #include "ador/io/names.hpp"
 
 namespace ador::detail {
 namespace {
 
 StoredField from_image(const Path& path, const Grid& domain, cv::Vec2d black_and_white) {
-  const ImageFile file = read_image(path);
-  const cv::Mat samples = upright(file.pages[0].colour, orientation_of(file));
-  require(file.pages.size() == 1 && !is_cmyk(file), "'", path.string(),
-          "' has several pages or is CMYK; save one grey page");
+  ImageSource source(path);
+  const Page page = read_only_page(source, "save one grey page");
+  require(page.info.colours != PageInfo::Colours::Cmyk, "'", path.string(),
+          "' is CMYK; save it in grey");
+  require(page.holes(false).empty(), "'", path.string(),
+          "' has pixels with no data; fill them in first");
+  const cv::Mat samples =
+      upright(channels_in(page.colour, page.channel_groups()[0]), page.info.metadata.orientation());
   require(domain.dimensions == 2 || samples.rows == 1, "'", path.string(),
           "' has several rows, but the grid is 1-D; use one row");
   cv::Mat grey;
   samples.convertTo(grey, CV_64F);
   cv::reduce(grey.reshape(1, static_cast<int>(grey.total())), grey, 1, cv::REDUCE_AVG);
-  const double white = file.pages[0].info.white();
-  if (file.pages[0].info.min_is_white) {
+  const double white = page.info.white();
+  if (page.info.min_is_white) {
     std::swap(black_and_white[0], black_and_white[1]);
   }
   StoredField field{

@@ -1,7 +1,5 @@
 #include "ador/io/vips.hpp"
 
-#include <gmodule.h>
-
 #include <algorithm>
 #include <array>
 #include <filesystem>
@@ -41,16 +39,6 @@ void start_vips() {
     vips_cache_set_max(0);  // its cache would outlive the buffers that it points into
     vips_concurrency_set(cv::getNumThreads());
   });
-}
-
-void load_codec(const std::string& codec) {
-  static std::mutex lock;
-  const std::scoped_lock guard(lock);
-  start_vips();
-  if (vips_type_find("VipsOperation", (codec + "load").c_str()) == 0) {
-    // If this fails, so will the call that needs it, with a message.
-    g_module_open((modules_folder() / ("vips-" + codec)).c_str(), G_MODULE_BIND_LAZY);
-  }
 }
 
 vips::VImage vips_load(const std::string& loader, std::string_view bytes, vips::VOption* options) {

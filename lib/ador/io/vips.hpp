@@ -5,13 +5,10 @@
 #include <string_view>
 #include <vips/vips8>
 
-/// The bridge between libvips and cv::Mat. Channels stay in the file's order: red first.
+/// The bridge between cv::Mat and libvips, which draws the pictures of reports. Red comes first.
 namespace ador::detail {
 
 void start_vips();
-
-/// Also loads a codec, such as "heif", if libvips keeps it in a module.
-void load_codec(const std::string& codec);
 
 /// Runs a loader such as "pngload_source" on `bytes`, which must outlive the result.
 vips::VImage vips_load(const std::string& loader, std::string_view bytes, vips::VOption* options);

@@ -10,7 +10,6 @@
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/image/denoise.hpp"
 #include "ador/image/quality.hpp"
-#include "ador/image/statistics.hpp"
 #include "ador/io/encoding.hpp"
 #include "ador/io/expression.hpp"
 
@@ -138,7 +137,7 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options, const Pr
 
   comparison.notes = notes_on(options, tuner);
   comparison.sigma = tuner.sigma();
-  comparison.range = range_for_psnr(has_reference ? options.reference : options.noisy);
+  comparison.range = options.range;
   comparison.window = busiest_window(options.noisy, kMostShown);
   contenders.push_back({});
   cv::Mat result;

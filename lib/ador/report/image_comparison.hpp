@@ -22,6 +22,7 @@ struct ImageComparisonOptions {
   std::vector<std::string> edges;  ///< names or formulas
   PeronaMalikOptions settings;     ///< what is set here is not tuned
   std::optional<double> added_noise;
+  double range = 1;  ///< for PSNR and SSIM
 };
 
 /// One way of denoising the image, and how it did.

@@ -47,18 +47,20 @@ Drawing draw_panel(const Panel& panel, cv::Rect crop, cv::Rect2d marked) {
 
 }  // namespace
 
-Display::Display(const ImageFile& file) : orientation_(orientation_of(file)), cmyk_(is_cmyk(file)) {
-  const cv::Mat& samples = file.pages[0].colour;
-  const SampleStatistics statistics = statistics_of(samples);
+Display::Display(const Page& page)
+    : orientation_(page.info.metadata.orientation()),
+      cmyk_(page.info.colours == PageInfo::Colours::Cmyk) {
+  const cv::Mat& samples = page.colour;
+  const SampleStatistics statistics = statistics_of(page.visible());
   range_ = Interval{statistics.lowest, statistics.highest}.padded(0);
   if (samples.depth() == CV_8U) {
-    range_ = {0, file.pages[0].info.white()};
+    range_ = {0, page.info.white()};
   } else if (samples.depth() == CV_16U) {
     range_ = {0,
               std::exp2(std::ceil(std::log2(statistics.highest + 2))) - 1};  // 12 bits in 16, too
     range_.high = std::min(range_.high, 65535.0);
   }
-  if (file.pages[0].info.min_is_white) {
+  if (page.info.min_is_white) {
     std::swap(range_.low, range_.high);
   }
 }

@@ -3,15 +3,15 @@
 #include <string>
 #include <vector>
 
-#include "ador/io/image_file.hpp"
+#include "ador/io/image/page.hpp"
 #include "ador/report/axes.hpp"
 
 namespace ador::detail {
 
-/// Turns samples like those of a file into what a viewer shows: upright 8-bit grey or RGB.
+/// Turns samples like those of a page into what a viewer shows: upright 8-bit grey or RGB.
 class Display {
  public:
-  explicit Display(const ImageFile& file);
+  explicit Display(const Page& page);
   [[nodiscard]] cv::Mat operator()(const cv::Mat& samples) const;
   [[nodiscard]] cv::Mat turned(const cv::Mat& picture) const {
     return upright(picture, orientation_);

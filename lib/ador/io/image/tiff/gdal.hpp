@@ -1,0 +1,16 @@
+#pragma once
+
+#include "ador/io/image/tiff/conventions.hpp"
+
+/// GDAL's two private tags: the value of a missing sample as text, and XML with the rest.
+namespace ador::detail {
+
+/// As a sample of the page would hold it. Unset if there is none, or if no sample can have it.
+std::optional<double> read_nodata(const TiffDirectory& tags, const PageInfo& page);
+
+void drop_gdal_statistics(TiffDirectory& tags, Notes& notes);
+
+/// Brings the nodata value, and the scale from samples to physical values, in line with a new type.
+void rewrite_gdal_tags(TiffDirectory& tags, const PageChange& change);
+
+}  // namespace ador::detail
