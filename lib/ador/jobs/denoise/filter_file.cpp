@@ -146,8 +146,9 @@ std::vector<cv::Mat> filter_volume(const std::vector<Page>& pages, const std::ve
 }  // namespace
 
 void filter_pages(const FileJob& job, const PagePlanner& plan, double band_samples) {
-  for (const PageInfo& page : job.source.info().pages) {
-    require_memory_for(job.observe ? samples_in(page) : 0);
+  if (job.observe) {
+    const std::vector<PageInfo>& pages = job.source.info().pages;
+    require_memory_for(samples_in(*std::ranges::max_element(pages, {}, samples_in)));
   }
   for (int index = 0; index < job.source.page_count(); ++index) {
     filter_page(job, index, plan, band_samples);

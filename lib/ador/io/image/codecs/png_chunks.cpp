@@ -57,8 +57,10 @@ std::optional<std::string_view> adopt_chunk(const std::string& name, std::string
     note_stale(notes, "content credentials");
   } else if (std::islower(name[3]) != 0 || is_one_of(name, {"pCAL", "sCAL"})) {
     return "PNG's other chunks";  // a last letter in lower case marks one that is safe to copy
+  } else if (name == "bKGD") {
+    note_dropped(notes, "the suggested background");
   } else if (!is_one_of(name, {"tRNS", "sBIT", "tIME", "hIST", "sPLT", "iDOT"})) {
-    note_stale(notes, name == "bKGD" ? "the suggested background" : "a program's private chunks");
+    note_stale(notes, "a program's private chunks");
   }
   return std::nullopt;
 }

@@ -219,6 +219,10 @@ class DirectoryLayout {
 
 }  // namespace
 
+std::string TiffEntry::text() const { return bytes.substr(0, bytes.find('\0')); }
+
+TiffEntry TiffEntry::of_text(const std::string& text) { return {TiffType::Ascii, text + '\0'}; }
+
 std::vector<uint64_t> TiffDirectory::integers(uint16_t tag) const {
   std::vector<uint64_t> values;
   const auto found = entries.lower_bound(tag);

@@ -34,8 +34,8 @@ struct TiffEntry {
   std::vector<TiffDirectory> child;  ///< the EXIF, GPS or interoperability directory pointed to
 
   /// Up to the first null.
-  [[nodiscard]] std::string text() const { return bytes.substr(0, bytes.find('\0')); }
-  static TiffEntry of_text(const std::string& text) { return {TiffType::Ascii, text + '\0'}; }
+  [[nodiscard]] std::string text() const;
+  static TiffEntry of_text(const std::string& text);
 };
 
 class TiffDirectory {
