@@ -13,7 +13,7 @@ namespace {
 
 // CLI11 reads an argument like [2024] as a list. A null after it, which no argument can hold,
 // keeps it a name.
-std::string guarded(std::string word) { return word.ends_with(']') ? word + '\0' : word; }
+std::string guarded(const std::string& word) { return word.ends_with(']') ? word + '\0' : word; }
 
 std::string unguarded(const std::string& word) { return word.substr(0, word.find('\0')); }
 

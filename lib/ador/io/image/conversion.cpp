@@ -131,8 +131,7 @@ double SampleConversion::converted(double sample, double opacity, uint64_t& clip
 }
 
 cv::Mat SampleConversion::operator()(const cv::Mat& rows, uint64_t& clipped) const {
-  const cv::Mat chosen =
-      written_.channels() == given_.channels() ? rows : channels_of(rows, channels_);
+  cv::Mat chosen = written_.channels() == given_.channels() ? rows : channels_of(rows, channels_);
   const bool divides = given_.is_premultiplied && !written_.is_premultiplied;
   const bool is_plain = !divides && !given_.nodata &&
                         given_.min_is_white == written_.min_is_white &&

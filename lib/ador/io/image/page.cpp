@@ -62,7 +62,7 @@ cv::Mat Page::joined() const {
   }
   std::vector<cv::Mat> parts{colour, {}};
   others.convertTo(parts[1], colour.depth());
-  const cv::Mat rows(colour.size(), CV_MAKETYPE(colour.depth(), info.channels()));
+  cv::Mat rows(colour.size(), CV_MAKETYPE(colour.depth(), info.channels()));
   cv::mixChannels(parts, std::vector{rows}, from_to);
   return rows;
 }

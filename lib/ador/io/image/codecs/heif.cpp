@@ -59,7 +59,8 @@ class HeifReader : public WholePageReader {
   explicit HeifReader(const Path& path) {
     check_heif(HEIF(context_read_from_file)(context_.get(), path.c_str(), nullptr));
     std::vector<heif_item_id> ids(HEIF(context_get_number_of_top_level_images)(context_.get()));
-    HEIF(context_get_list_of_top_level_image_IDs)(context_.get(), ids.data(), std::ssize(ids));
+    HEIF(context_get_list_of_top_level_image_IDs)
+    (context_.get(), ids.data(), static_cast<int>(ids.size()));
     for (const heif_item_id id : ids) {
       heif_image_handle* handle = nullptr;
       check_heif(HEIF(context_get_image_handle)(context_.get(), id, &handle));
@@ -115,7 +116,8 @@ class HeifReader : public WholePageReader {
   void read_blocks(const heif_image_handle* handle, Metadata& metadata) {
     std::vector<heif_item_id> ids(
         HEIF(image_handle_get_number_of_metadata_blocks)(handle, nullptr));
-    HEIF(image_handle_get_list_of_metadata_block_IDs)(handle, nullptr, ids.data(), std::ssize(ids));
+    HEIF(image_handle_get_list_of_metadata_block_IDs)
+    (handle, nullptr, ids.data(), static_cast<int>(ids.size()));
     for (const heif_item_id id : ids) {
       std::string bytes(HEIF(image_handle_get_metadata_size)(handle, id), '\0');
       check_heif(HEIF(image_handle_get_metadata)(handle, id, bytes.data()));
@@ -142,7 +144,7 @@ class HeifReader : public WholePageReader {
         HEIF(image_get_bits_per_pixel_range)(image, heif_channel_interleaved) != page.bits()) {
       throw Error("its pixels do not match its header");
     }
-    const cv::Mat samples =
+    cv::Mat samples =
         cv::Mat(HEIF(image_get_height)(image, heif_channel_interleaved),
                 HEIF(image_get_width)(image, heif_channel_interleaved), page.type(), rows, stride)
             .clone();

@@ -199,7 +199,7 @@ class JxlReader : public WholePageReader {
       restart(JXL_DEC_FULL_IMAGE);
       next_frame_ = 0;
     }
-    const cv::Mat samples(info.pages[0].size, info.pages[0].type());
+    cv::Mat samples(info.pages[0].size, info.pages[0].type());
     const JxlPixelFormat format = pixel_format_of(info.pages[0]);
     while (next_frame_ <= index) {
       const JxlDecoderStatus event = next_event();
