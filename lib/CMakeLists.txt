@@ -38,17 +38,16 @@ set_property(SOURCE ador/diffusion/faces.cpp APPEND PROPERTY
 # Case files, which the Python module reads too.
 if(ADOR_PROGRAM OR ADOR_PYTHON)
   find_package(fmt REQUIRED)
-  find_package(muparser 2.3.3 REQUIRED)
   find_package(tomlplusplus REQUIRED)
 
   file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/cases/*.toml ador/report/page/*)
   ador_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp ${embedded})
 
-  file(GLOB case_sources CONFIGURE_DEPENDS ador/io/case_*.cpp ador/io/expression*.cpp ador/io/names.cpp
+  file(GLOB case_sources CONFIGURE_DEPENDS ador/io/case_*.cpp ador/formula/*.cpp ador/io/names.cpp
        ador/io/memory.cpp)
   add_library(ador_cases STATIC ${case_sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
   target_link_libraries(ador_cases PUBLIC ador::ador fmt::fmt
-                        PRIVATE muparser::muparser tomlplusplus::tomlplusplus)
+                        PRIVATE tomlplusplus::tomlplusplus)
 endif()
 
 # Image files, frames and reports.

@@ -7,7 +7,7 @@
 #include "ador/core/reporting.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
-#include "ador/io/expression.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/io/find_case.hpp"
 #include "ador/io/image/sink.hpp"
 #include "ador/io/names.hpp"

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "ador/core/require.hpp"
 #include "ador/io/find_case.hpp"
@@ -70,9 +71,15 @@ void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Conso
     record["drift"][name] = drift;
     drifts += fmt::format("  {} {:.1e}", name, drift);
   }
-  const bool closed = grid.x.periodic && (grid.dimensions == 1 || grid.y.periodic);
-  console.say(fmt::format("Drift in the totals{}:{}",
-                          closed ? "" : ", with what crossed the boundary", drifts));
+  console.say(
+      (has_closed_budget(flow.problem)
+           ? "Drift in the totals, beyond what boundaries and sources account for:"
+           : "Change in the totals, which this method or these equations need not conserve:") +
+      drifts);
+  record["warnings"] = summary.warnings;
+  for (const std::string& warning : summary.warnings) {
+    console.say("Warning: " + warning);
+  }
   console.say(fmt::format("The last frame is {}. Look at {}", summary.outputs.back().file.string(),
                           summary.picture.string()));
 }

@@ -19,6 +19,9 @@ void refuse_ranks_that_cannot_share(const Verb& verb, const std::string& name,
                                     const detail::Team& team) {
   detail::require(team.size() == 1 || verb.runs_distributed(), "ador ", name,
                   " cannot run distributed; run it without mpirun, where it uses all cores");
+  if (verb.runs_distributed()) {
+    detail::require_no_unconnected_tasks();
+  }
   detail::require(is_connected(team),
                   "this ador was built without MPI, or with another one than the launcher's; build "
                   "it again with that MPI installed, or run it without mpirun");

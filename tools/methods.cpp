@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "ador/diffusion/edge_catalogue.hpp"
-#include "ador/io/expression.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/io/names.hpp"
 #include "findings.hpp"
 
@@ -60,8 +60,8 @@ void MethodFlags::declare(std::vector<Flag>& flags) {
 std::string MethodFlags::name() const {
   const bool classic = edge_ || settings_.kappa || settings_.iterations || settings_.step ||
                        settings_.neighbours || settings_.regularise;
-  if (method_.value_or("auto") != "auto") {
-    return *method_;
+  if (std::string given = detail::folded(method_.value_or("auto")); given != "auto") {
+    return given;
   }
   return volume_ || (classic && !method_) ? "perona-malik" : "super-diffusion";
 }

@@ -16,8 +16,9 @@
 #include "ador/core/require.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/flow/history.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/io/case_file.hpp"
-#include "ador/io/expression.hpp"
+#include "ador/io/case_text.hpp"
 #include "ador/io/memory.hpp"
 
 namespace ador::python {
@@ -184,6 +185,9 @@ void define(nb::module_& module) {
   module.def("edge_stopping_names", detail::edge_stopping_names);
   module.def("case_names", detail::built_in_case_names);
   module.def("case_text", [](const std::string& name) { return detail::built_in_case(name).text; });
+  module.def("decode_text", [](const nb::bytes& saved) {
+    return detail::decode_text({saved.c_str(), saved.size()});
+  });
   module.def("run_case", run_case);
   module.def("set_threads", [](int count) {
     detail::require_between("the number of threads", count, 1, 4096);

@@ -34,8 +34,9 @@ std::vector<std::string> random_tube(int seed) {
           fmt::format("time.end={}", 0.4 * length / fastest)};
 }
 
-// In the conserved fields, each against its own total. A thin shell makes the error at the cell
-// centres erratic, so the exact solution is averaged over each cell.
+// How far mass and energy are from where they should be, each against its own total: the mean
+// difference of their running sums. Unlike the error at a point, this shrinks with the cell even
+// while a shell is thinner than one.
 double relative_error(const History& run) {
   constexpr int kSamples = 64;
   Problem fine = run.problem;
@@ -47,34 +48,58 @@ double relative_error(const History& run) {
   for (const auto& [component, samples] : {std::pair{0, exact[0].values}, {2, energy}}) {
     cv::Mat averages;
     cv::reduce(samples.reshape(1, run.problem.grid.x.count), averages, 1, cv::REDUCE_AVG);
-    error += cv::norm(run.frames.back().conserved[component].values.t(), averages, cv::NORM_L1) /
-             cv::norm(averages, cv::NORM_L1);
+    const cv::Mat1d difference = run.frames.back().conserved[component].values.t() - averages;
+    double displaced = 0;
+    for (const double more : difference) {
+      displaced += more;
+      error += std::abs(displaced) / difference.rows / cv::sum(averages)[0];
+    }
   }
   return error;
 }
 
-void expect_tubes_converge(int first_seed, int last_seed) {
+bool is_positive(const History& run) {
+  return run.blow_up.empty() && bounds_of(run, "rho")[0] > 0 && bounds_of(run, "p")[0] > 0;
+}
+
+// Shocks allow first order at best, and each tube must show it: on both grids, what is misplaced is
+// off by about a cell at most. Returns the orders, which scatter where the coarse run is lucky.
+cv::Mat1d expect_tubes_converge(int first_seed, int last_seed) {
+  constexpr double kMaxErrorInCells = 1.5;
+  cv::Mat1d orders;
   for (int seed = first_seed; seed < last_seed; ++seed) {
     SCOPED_TRACE(fmt::format("seed {}: {}", seed, fmt::join(random_tube(seed), ", ")));
-    const History coarse = run_case("sod", random_tube(seed), "100");
-    const History fine = run_case("sod", random_tube(seed), "800");
-    for (const char* name : {"rho", "p"}) {
-      EXPECT_EQ(cv::countNonZero(last_field(fine, name) > 0), 800);
-    }
-    // Some shells are thinner than a cell of both grids, and convergence starts only on a finer
-    // one.
-    const double bound = 0.6 * relative_error(coarse);
-    EXPECT_LT(relative_error(fine) < bound
-                  ? relative_error(fine)
-                  : relative_error(run_case("sod", random_tube(seed), "6400")),
-              bound);
+    const auto error_on = [&](int cells) {
+      const History run = run_case("sod", random_tube(seed), std::to_string(cells));
+      EXPECT_TRUE(is_positive(run));
+      const double error = relative_error(run);
+      EXPECT_LT(error * cells, kMaxErrorInCells);
+      return error;
+    };
+    const double order = std::log(error_on(100) / error_on(800)) / std::log(8);
+    EXPECT_GT(order, 0.25);
+    orders.push_back(order);
   }
+  return orders;
 }
 
 }  // namespace
 
-TEST(RandomRiemann, AFewFinishPositiveAndConverge) { expect_tubes_converge(0, 6); }
+TEST(RandomRiemann, AFewFinishPositiveAndConverge) {
+  EXPECT_EQ(cv::countNonZero(expect_tubes_converge(0, 6) < 0.7), 0);
+}
 
-TEST(RandomRiemann, FullSizeFiveHundredFinishPositiveAndConverge) { expect_tubes_converge(6, 500); }
+TEST(RandomRiemann, FullSizeFiveHundredFinishPositiveAndConverge) {
+  const cv::Mat1d orders = expect_tubes_converge(6, 500);
+  EXPECT_GT(cv::mean(orders)[0], 0.95);
+  EXPECT_LE(cv::countNonZero(orders < 0.7), orders.rows / 50);
+}
+
+// It takes minutes, so it runs only with --gtest_also_run_disabled_tests.
+TEST(RandomRiemann, DISABLED_AHundredThousandFinishPositive) {
+  for (int seed = 0; seed < 100'000; ++seed) {
+    EXPECT_TRUE(is_positive(record_history(built_in("sod", random_tube(seed), "100")))) << seed;
+  }
+}
 
 }  // namespace ador::test

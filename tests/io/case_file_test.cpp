@@ -69,6 +69,39 @@ TEST_F(SavedCase, ReadsTheSameHoweverItWasSaved) {
   }
 }
 
+TEST_F(SavedCase, IsReadAsPeopleTypeIt) {
+  const std::string typed =
+      "Equations = \u201cShallow Water\u201d\nGravity = \"g0*2\"\n[Constants]\nL = "
+      "\"2*Half\"\nHalf = .5\ng0 = \"L\"\n"
+      "[GRID]\nX\u00a0=\u00a0[\u22121., \u2018l\u2019]\nCells = 8\n[Initial]\nH = \"1 + X\"\n"
+      "[Boundary]\nLeft = \"Reflective\"\nRight = { Type = \"TRANSMISSIVE\" }\n[Time]\nEnd = "
+      "1d-3\n";
+  put("my.toml", typed);
+  const Case read = read_case(find_case("my.toml"), {{"Time.CFL=0.3"}});
+  for (const Problem& problem : {read.problem, read_case({"stored", read.text}).problem}) {
+    EXPECT_EQ(problem.gravity, 2);
+    EXPECT_EQ(std::pair(problem.grid.x.low, problem.grid.x.high), std::pair(-1.0, 1.0));
+    EXPECT_EQ(problem.initial.at("h")({0.5, 0, 0}), 1.5);
+    EXPECT_EQ(problem.initial.at("u")({0.5, 0, 0}), 0);
+    EXPECT_EQ(problem.sides[kLeft][0].kind, Segment::Kind::Wall);
+    EXPECT_EQ(problem.sides[kRight][0].kind, Segment::Kind::Outflow);
+    EXPECT_EQ(std::pair(problem.time.end, *problem.time.cfl), std::pair(1e-3, 0.3));
+  }
+  put("my.toml", edited_case("burgers-shock", "\"wall\"", "\x93wall\x94"));
+  EXPECT_EQ(read_case(find_case("my.toml")).problem.sides[kLeft][0].kind, Segment::Kind::Wall);
+  EXPECT_THAT(mistake("end = 2", "end = 2\nEnd = 3"),
+              AllOf(HasSubstr("my.toml:16:"), HasSubstr("same key")));
+  EXPECT_THAT(mistake("points", "Pionts"), HasSubstr("my.toml:6:"));
+  EXPECT_THAT(mistake("[grid]", "[constants]\na = 'b'\nb = 'a'\n[grid]"),
+              HasSubstr("define each other"));
+  EXPECT_THAT(mistake("\"wall\"", "\"inflow\""),
+              AllOf(HasSubstr("a table"), Not(HasSubstr("did you mean"))));
+}
+
+TEST(CaseFile, CellsKeepProportionsThatAreFormulas) {
+  EXPECT_EQ(built_in("kpp", {"grid.cells=['2^4', '8']"}, "32").grid.size(), cv::Size(32, 16));
+}
+
 TEST(CaseFile, EditsApplyAndSurviveInItsText) {
   const Case edited =
       read_case(find_case("burgers-2d"),

@@ -1,5 +1,5 @@
-#include "ador/io/expression.hpp"
-
+#include "ador/formula/parser.hpp"
+#include "ador/formula/program.hpp"
 #include "ador/io/encoding.hpp"
 #include "support/fields.hpp"
 
@@ -15,6 +15,41 @@ TEST(Expression, FollowsTheRulesOfMathematics) {
   EXPECT_EQ(at_three("pi"), CV_PI);
   EXPECT_EQ(at_three("log(x)"), std::log(3));
   EXPECT_EQ(at_three("x < 1 ? 1 : x <= 3 && x != 2 ? mod(-1, x) : 5"), 2);
+}
+
+TEST(Expression, IsReadAsPeopleTypeIt) {
+  for (const auto& [source, value] : std::vector<std::pair<std::string, double>>{
+           {"-x**2", -9},
+           {"2**-1*x", 1.5},
+           {"x.^2 ./ 2", 4.5},
+           {"x > 1 and x < 2 or x == 3", 1},
+           {"not x < 1 and x", 1},
+           {"!x + 1", 1},
+           {"(x > 1) & (x ~= 3)", 0},
+           {"5 if x < 1 else 6 if x < 2 else 7", 7},
+           {"np.where(x > 1, 4, 5)", 4},
+           {"np.sin(np.pi/2) + math.sqrt (4) + numpy.arctan(0)", 3},
+           {"SIN(Pi/2)*X", 3},
+           {"1d-3*1D3 + 2.d0", 3},
+           {"ln(e)", 1},
+           {"sech(x)*cosh(x)", 1},
+           {"\u22121\u00a0+\u2009x\u00b2 \u00d7 2", 17},
+           {"cos(\u03c0)", -1},
+           {"x \u2264 3", 1}}) {
+    EXPECT_NEAR(parse_formula(source, {"x"})({3.0}), value, 1e-15) << source;
+  }
+  EXPECT_EQ(parse_formula("e + X + or + sech", {"x"},
+                          {{"e", 1}, {"X", 2}, {"or", 4}, {"sech", 8}})({0.0}),
+            15);
+}
+
+TEST(Expression, EachFunctionsSlopeIsItsDerivative) {
+  for (const UnaryFunction& function : unary_functions()) {
+    const double x = function.name == "acosh" ? 1.3 : 0.3;
+    EXPECT_NEAR(function.slope(x), (function.value(x + 1e-6) - function.value(x - 1e-6)) / 2e-6,
+                1e-8)
+        << function.name;
+  }
 }
 
 TEST(Expression, RunsOnManyPointsAsOnOne) {
@@ -39,8 +74,15 @@ TEST(Expression, RefusesWhatWouldBeMisread) {
        std::vector<std::pair<std::string, std::string>>{{"0 < x < 1", "chains"},
                                                         {"x = 1 ? 1 : 0", "'=='"},
                                                         {"0,5*x", "point"},
-                                                        {"sinn(x)", "did you mean 'sin'"},
-                                                        {"2*z", "use one of: x, pi"},
+                                                        {"sqr(x)", "did you mean 'sqrt'"},
+                                                        {"cot(x)", "use one of"},
+                                                        {"2x", "2*pi*x"},
+                                                        {"x(1 + x)", "x*(1 + x)"},
+                                                        {"sin(0,5)", "point"},
+                                                        {"x % 2", "mod"},
+                                                        {"E", "unknown name"},
+                                                        {std::string(9999, '('), "nests"},
+                                                        {"2*z", "use one of: x, e, pi"},
                                                         {"(x", "parenthesis"},
                                                         {"", "cannot read"}}) {
     EXPECT_THAT(refusal([formula = source] { parse_formula(formula, {"x"}); }), HasSubstr(words));

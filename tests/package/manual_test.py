@@ -36,6 +36,7 @@ def named_files(tmp_path_factory):
     script = f"""
         ln -s {shlex.quote(str(ROOT))}/{{build,images}} .
         mkdir scans
+        printf '%s\\n' x,pressure 0,1 1,2 > survey.csv
         cp images/camera.png clean.png
         cp images/camera.png letters.png
         cp images/camera-noisy.png noisy.png
@@ -59,7 +60,7 @@ def test_commands(sample, folder):
     script = "\n".join(line for line in lines if not line.startswith(NOT_RUN))
     if not script:
         pytest.skip("none of these can run here")
-    shell(f'srun() {{ mpirun -n 2 "$@"; }}\n{script}', folder, HOME=folder, **ENVIRONMENT)
+    shell(f'srun() {{ mpirun -n 2 "${{@:2}}"; }}\n{script}', folder, HOME=folder, **ENVIRONMENT)
 
 
 @pytest.mark.parametrize("sample", every("toml"))

@@ -19,6 +19,14 @@ inline History run_case(const std::string& name, const std::vector<std::string>&
   return history;
 }
 
+/// A case from its text, with the command line's changes.
+inline History run_text(const std::string& content, const std::vector<std::string>& settings = {},
+                        const std::string& cells = "") {
+  History history = record_history(read_case({"test.toml", content}, {settings, cells}).problem);
+  EXPECT_EQ(history.blow_up, "");
+  return history;
+}
+
 inline Frame read_frame(const Path& path) {
   const FrameReader file(path);
   return file.read(file.cells());
@@ -30,6 +38,21 @@ inline NamedFields exact_fields(const Problem& problem, double time) {
 
 inline cv::Mat1d last_field(const History& history, std::string_view name) {
   return *find_field(history.frames.back().fields, name);
+}
+
+inline double mean_of(const History& history, std::string_view name) {
+  return cv::mean(last_field(history, name))[0];
+}
+
+/// The least and the greatest value of a field, in any frame.
+inline cv::Vec2d bounds_of(const History& history, std::string_view name) {
+  cv::Vec2d bounds(INFINITY, -INFINITY);
+  for (const Frame& frame : history.frames) {
+    for (const double value : *find_field(frame.fields, name)) {
+      bounds = {std::min(bounds[0], value), std::max(bounds[1], value)};
+    }
+  }
+  return bounds;
 }
 
 /// The mean error of the first field, at the end.

@@ -101,7 +101,7 @@ class Reference {
  private:
   [[nodiscard]] Field d(const Field& field, Axis axis, int order) const {
     const double spacing = axis == Axis::X ? op_.spacing.width : op_.spacing.height;
-    return filtered(field, derivative_taps(op_.stencil, order, spacing), axis);
+    return filtered(field, detail::derivative_taps(op_.stencil, order, spacing), axis);
   }
 
   [[nodiscard]] Field potential(const Field& u) const {

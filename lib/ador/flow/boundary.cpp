@@ -4,6 +4,7 @@
 
 #include "ador/core/require.hpp"
 #include "ador/diffusion/plane_ops.hpp"
+#include "ador/diffusion/taps.hpp"
 
 namespace ador::detail {
 namespace {
@@ -26,7 +27,7 @@ Axis axis_across(int side) { return side < kBottom ? Axis::X : Axis::Y; }
 // One side of the grid. A point on it is `position` cells along and `depth` cells out.
 class Boundaries::SideFiller {
  public:
-  // `rim` holds the grid's cells along the side that this rank has or borrows.
+  // `rim` holds the cells along the side that this rank has or borrows, even round a periodic end.
   SideFiller(const Problem& problem, const Equation& equation, int side, Layout layout,
              cv::Rect rim)
       : grid_(problem.grid),
@@ -35,13 +36,32 @@ class Boundaries::SideFiller {
         axis_(axis_across(side)),
         outward_(along(axis_, side == kRight || side == kTop ? 1 : -1)),
         layout_(layout),
-        first_(rim.tl()),
-        positions_(axis_ == Axis::X ? grid_.y.positions({rim.y, rim.br().y})
-                                    : grid_.x.positions({rim.x, rim.br().x})),
+        rim_(rim),
+        positions_(rim.area()),
         chosen_(positions_.size(), &segments_.back()),
         given_(equation.size(), positions_) {
-    if (grid_.dimensions == 1) {
-      positions_ = {0};
+    for (int position = 0; position < length() && grid_.dimensions == 2; ++position) {
+      const cv::Point2d place = grid_.at(wrapped(cell(position, 0)));
+      positions_[position] = axis_ == Axis::X ? place.y : place.x;
+    }
+    if (std::isfinite(problem.reynolds) && !grid_.along(axis_).periodic) {
+      viscous_weights_ =
+          derivative_taps(problem.scheme.stencil, 2, grid_.along(axis_).spacing()).weights;
+      std::ranges::for_each(viscous_weights_, [&](double& weight) { weight /= problem.reynolds; });
+    }
+  }
+
+  void set_far_state(const std::function<Planes(cv::Rect)>& initial) {
+    if (std::ranges::count(segments_, Segment::Kind::Open, &Segment::kind) > 0) {
+      cv::Rect needed;
+      for (int position = 0; position < length(); ++position) {
+        needed |= cv::Rect(wrapped(cell(position, 0)), cv::Size(1, 1));
+      }
+      const Planes far = initial(needed);
+      for (int position = 0; position < length(); ++position) {
+        far_.push_back(
+            equation_.to_primitive(values_at(far, wrapped(cell(position, 0)) - needed.tl())));
+      }
     }
   }
 
@@ -60,9 +80,13 @@ class Boundaries::SideFiller {
     }
   }
 
-  void hold_end_nodes(Planes& state) {
+  void hold_end_nodes(Planes& state, double weight, Budget& budget) {
     if (!grid_.along(axis_).on_nodes) {
       return;
+    }
+    unheld_.resize(length());
+    for (int position = 0; position < length(); ++position) {
+      unheld_[position] = values_at(state, in_planes(position, 0));
     }
     for_each_stretch([&](const Segment& segment, cv::Range stretch) {
       for (int c = 0; c < equation_.size(); ++c) {
@@ -73,6 +97,12 @@ class Boundaries::SideFiller {
       }
       give_values(segment, stretch, 0, state);
     });
+    for (int position = 0; position < length(); ++position) {
+      for (int c = 0; c < equation_.size() && owns(position); ++c) {
+        budget.add(c,
+                   weight * (state[c].at<double>(in_planes(position, 0)) - unheld_[position][c]));
+      }
+    }
   }
 
   // Redoes the ghosts that the usual border did not get right.
@@ -82,10 +112,33 @@ class Boundaries::SideFiller {
       const cv::Rect ghosts = cv::Rect(in_planes(stretch.start, 0), cv::Size(1, 1)) |
                               cv::Rect(in_planes(stretch.end - 1, depth), cv::Size(1, 1));
       for (int c = 0; &segment != &segments_.back() && c < equation_.size(); ++c) {
-        fill_ghosts(state[c], layout_.field, ghosts, Borders::all(kind_of(segment, c)));
+        fill_ghosts(state[c], layout_.field | (rim_ + layout_.field.tl()), ghosts,
+                    Borders::all(kind_of(segment, c)));
       }
       for (int out = 1; out <= depth; ++out) {
         give_values(segment, stretch, out, state);
+      }
+      for (int position = stretch.start;
+           segment.kind == Segment::Kind::Open && position < stretch.end; ++position) {
+        fill_open(position, state);
+      }
+    });
+  }
+
+  void add_viscous_flux(const Planes& q, double time, double factor, double weight, Planes& out,
+                        Budget& budget) {
+    if (viscous_weights_.empty()) {
+      return;
+    }
+    choose_segments(time);
+    for_each_stretch([&](const Segment& segment, cv::Range stretch) {
+      for (int c = 0; c < equation_.size(); ++c) {
+        for (int depth = 1; depth < std::ssize(viscous_weights_); ++depth) {
+          find_mirror_shift(segment, stretch, c, depth, q[c]);
+          for (int position = stretch.start; position < stretch.end; ++position) {
+            budget.add(c, weight * diffuse_from(position, depth, factor, q[c], out[c]));
+          }
+        }
       }
     });
   }
@@ -98,8 +151,12 @@ class Boundaries::SideFiller {
   }
 
   [[nodiscard]] cv::Point cell(int position, int depth) const {
-    return first_ + outward_ * depth +
+    return rim_.tl() + outward_ * depth +
            (axis_ == Axis::X ? cv::Point(0, position) : cv::Point(position, 0));
+  }
+
+  [[nodiscard]] cv::Point wrapped(cv::Point at) const {
+    return {(at.x + grid_.x.count) % grid_.x.count, (at.y + grid_.y.count) % grid_.y.count};
   }
 
   [[nodiscard]] cv::Point in_planes(int position, int depth) const {
@@ -124,17 +181,95 @@ class Boundaries::SideFiller {
             std::span(results).subspan(stretch.start, stretch.size()));
   }
 
+  [[nodiscard]] bool owns(int position) const {
+    return layout_.interior.contains(in_planes(position, 0));
+  }
+
+  [[nodiscard]] double across_at(int depth) const {
+    const cv::Point2d line = grid_.at(cell(0, depth));
+    return axis_ == Axis::X ? line.x : line.y;
+  }
+
+  // Leaves in `given_[0]` what viscosity adds to the ghosts at `depth`: the formula less the flow,
+  // at their mirror image. A formula that is the solution on both sides so keeps the full order.
+  void find_mirror_shift(const Segment& segment, cv::Range stretch, int c, int depth,
+                         const cv::Mat& q) {
+    const auto given = segment.values.find(equation_.components[c].name);
+    const GridAxis& axis = grid_.along(axis_);
+    const int mirror = -std::min(axis.on_nodes ? depth : depth - 1, axis.count - 1);
+    if (given != segment.values.end()) {
+      evaluate(given->second, across_at(mirror), stretch, given_[0]);
+    }
+    for (int position = stretch.start; position < stretch.end; ++position) {
+      double& shift = given_[0][position];
+      shift = std::isfinite(shift) ? shift : q.at<double>(in_planes(position, depth));
+      shift = given != segment.values.end() ? shift - q.at<double>(in_planes(position, mirror)) : 0;
+    }
+  }
+
+  // Adds that shift's effect, and returns all that diffuses in from that ghost.
+  double diffuse_from(int position, int depth, double factor, const cv::Mat& q,
+                      cv::Mat& out) const {
+    const double shift = given_[0][position];
+    const double ghost = q.at<double>(in_planes(position, depth)) + shift;
+    const int reached =
+        std::min(static_cast<int>(viscous_weights_.size()) - depth, grid_.along(axis_).count);
+    double crossed = 0;
+    for (int inward = 0; inward < reached && owns(position); ++inward) {
+      const cv::Point at = in_planes(position, -inward);
+      const double weight = factor * viscous_weights_[depth + inward];
+      out.at<double>(at) += weight * shift;
+      crossed += weight * (ghost - q.at<double>(at));
+    }
+    return crossed;
+  }
+
+  void fill_open(int position, Planes& state) const {
+    const Values inside = equation_.to_primitive(values_at(state, in_planes(position, 0)));
+    if (inside == far_[position] || equation_.fault_in(inside)) {
+      return;  // the ghosts are copies already
+    }
+    const Values outside = equation_.to_conserved(
+        equation_.open_state(inside, far_[position], normal(), outward_.x + outward_.y));
+    for (int depth = 1; depth <= layout_.halo.width; ++depth) {
+      set_values(state, in_planes(position, depth), outside);
+    }
+  }
+
+  // The component of a gas or water that is the velocity across this side.
+  [[nodiscard]] size_t normal() const { return axis_ == Axis::X ? 1 : 2; }
+
+  // Turns the discharges among these values into velocities. Inflow onto dry land sets its own
+  // depth.
+  void convert_discharges(const std::array<bool, Values().size()>& is_discharge,
+                          bool is_depth_given, Values& values) const {
+    if (is_discharge[normal()] && !is_depth_given &&
+        values[normal()] * (outward_.x + outward_.y) < 0) {
+      values[0] = std::max(values[0], equation_.least_depth_for(values[normal()]));
+    }
+    for (size_t c = 1; c < values.size(); ++c) {
+      if (is_discharge[c]) {
+        values[c] /= std::max({values[0], is_depth_given ? 0 : equation_.least_depth_for(values[c]),
+                               kLeastMovingDepth});
+      }
+    }
+  }
+
   void give_values(const Segment& segment, cv::Range stretch, int depth, Planes& state) {
     if (segment.values.empty()) {
       return;
     }
-    const cv::Point2d line = grid_.at(cell(0, depth));
     std::array<bool, Values().size()> is_given{};
+    std::array<bool, Values().size()> is_discharge{};
     for (int c = 0; c < equation_.size(); ++c) {
-      const auto given = segment.values.find(equation_.components[c].name);
+      const Component& component = equation_.components[c];
+      is_discharge[c] =
+          component.conserved != component.name && segment.values.contains(component.conserved);
+      const auto given =
+          segment.values.find(is_discharge[c] ? component.conserved : component.name);
       is_given[c] = given != segment.values.end();
       if (is_given[c]) {
-        evaluate(given->second, axis_ == Axis::X ? line.x : line.y, stretch, given_[c]);
+        evaluate(given->second, across_at(depth), stretch, given_[c]);
       }
     }
     const bool all_given = std::ssize(segment.values) == equation_.size();
@@ -145,6 +280,7 @@ class Boundaries::SideFiller {
       for (int c = 0; c < equation_.size(); ++c) {
         primitive[c] = is_given[c] ? given_[c][position] : primitive[c];
       }
+      convert_discharges(is_discharge, is_given[0], primitive);
       if (const auto fault = equation_.fault_in(primitive); fault && was_sound && fault_.empty()) {
         fault_ = text("the boundary's ", *fault, " at ", grid_.place_of(cell(position, depth)),
                       ", t = ", time_,
@@ -160,10 +296,13 @@ class Boundaries::SideFiller {
   Axis axis_;
   cv::Point outward_;
   Layout layout_;
-  cv::Point first_;
+  cv::Rect rim_;
   std::vector<double> positions_;
   std::vector<const Segment*> chosen_;
   std::vector<std::vector<double>> given_;  // by component, then position
+  std::vector<Values> unheld_;
+  std::vector<Values> far_;              // primitive
+  std::vector<double> viscous_weights_;  // by distance; empty if nothing diffuses across
   double time_ = 0;
   std::string fault_;
 };
@@ -187,18 +326,35 @@ Boundaries::Boundaries(const Problem& problem, const Equation& equation, Partiti
                                       {0, last.y, grid.x.count, 1}}};
   for (int side = 0; side < 2 * grid.dimensions; ++side) {
     if (!(rims[side] & partition.own_part()).empty()) {
+      // The faces at both ends of a periodic axis must see the same corners.
+      const Axis lengthwise = axis_across(side) == Axis::X ? Axis::Y : Axis::X;
+      const bool wraps = grid.dimensions == 2 && grid.along(lengthwise).periodic;
       sides_.emplace_back(problem, equation, side, layout,
-                          rims[side] & grown(partition.own_part(), layout.halo));
+                          grown(rims[side], along(lengthwise, wraps ? 1 : 0)) &
+                              grown(partition.own_part(), layout.halo));
     }
   }
 }
 
 Boundaries::~Boundaries() = default;
 
-void Boundaries::apply(Planes& state, double time) {
+void Boundaries::set_far_state(const std::function<Planes(cv::Rect)>& initial) {
+  for (SideFiller& side : sides_) {
+    side.set_far_state(initial);
+  }
+}
+
+void Boundaries::add_viscous_flux(const Planes& q, double time, double factor, double weight,
+                                  Planes& out) {
+  for (SideFiller& side : sides_) {
+    side.add_viscous_flux(q, time, factor, weight, out, budget_);
+  }
+}
+
+void Boundaries::apply(Planes& state, double time, double weight) {
   for (SideFiller& side : sides_) {
     side.choose_segments(time);
-    side.hold_end_nodes(state);
+    side.hold_end_nodes(state, weight, budget_);
   }
   partition_.exchange_halos(state, layout_.interior);
   for (size_t c = 0; c < state.size(); ++c) {

@@ -1,4 +1,5 @@
 // The Euler equations of an ideal gas.
+#include "ador/flow/equation.hpp"
 #include "ador/flow/sweep.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -26,16 +27,20 @@ struct EulerLaw {
   using Notes = State<kNotes>;
 
   double gamma;
+  Vacuum vacuum;
 
-  explicit EulerLaw(const Sweep& sweep) : gamma(sweep.gamma) {}
+  explicit EulerLaw(const Sweep& sweep) : gamma(sweep.gamma), vacuum(sweep.vacuum) {}
 
   static HWY_INLINE Doubles momentum_squared(const State<kSize>& q) {
     return kPlanar ? q[1] * q[1] + q[2] * q[2] : q[1] * q[1];
   }
 
   [[nodiscard]] HWY_INLINE Notes notes(const State<kSize>& q) const {
-    const Doubles volume = all(1) / q[0];
-    const Doubles pressure = all(gamma - 1) * (q[kLast] - all(0.5) * momentum_squared(q) * volume);
+    const Flags is_empty = q[0] <= all(kVacuumDensity);
+    const Doubles volume = hn::IfThenZeroElse(is_empty, all(1) / q[0]);
+    Doubles pressure = all(gamma - 1) * (q[kLast] - all(0.5) * momentum_squared(q) * volume);
+    const Flags is_thin = hn::And(q[0] <= all(vacuum.density), pressure <= all(vacuum.pressure));
+    pressure = hn::IfThenZeroElse(hn::Or(is_empty, is_thin), pressure);
     Notes notes{hn::Sqrt(q[0]), pressure, hn::Sqrt(all(gamma) * pressure * volume), q[1] * volume};
     if constexpr (kPlanar) {
       notes[kV] = q[2] * volume;
@@ -44,7 +49,8 @@ struct EulerLaw {
   }
 
   [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q, const Notes& notes) const {
-    State<kSize> f{q[1], hn::MulAdd(q[1], notes[kU], notes[kPressure]), q[2] * notes[kU]};
+    State<kSize> f{hn::IfThenZeroElse(q[0] <= all(kVacuumDensity), q[1]),
+                   hn::MulAdd(q[1], notes[kU], notes[kPressure]), q[2] * notes[kU]};
     f[kLast] = (q[kLast] + notes[kPressure]) * notes[kU];
     return f;
   }
@@ -70,8 +76,21 @@ struct EulerLaw {
   }
 
   static HWY_INLINE Doubles fastest(const Notes& notes) {
-    return hn::IfThenElse(notes[kRoot] * notes[kSound] > all(0), typical_speed(notes),
+    return hn::IfThenElse(notes[kRoot] * notes[kSound] >= all(0), typical_speed(notes),
                           all(std::numeric_limits<double>::infinity()));
+  }
+
+  static HWY_INLINE Flags is_vacuum(const Notes& notes) { return notes[kSound] == all(0); }
+
+  // A gas cannot pull. Between streams that part, numerical diffusion would, and the work that it
+  // did would become heat: at Mach 27, several times the gas's own in one step.
+  // Streams too slow to open a vacuum are more accurate as they are.
+  [[nodiscard]] HWY_INLINE State<kSize> attainable(State<kSize> flux, const Notes& left,
+                                                   const Notes& right) const {
+    const Flags opens_vacuum =
+        all((gamma - 1) / 2) * (right[kU] - left[kU]) > left[kSound] + right[kSound];
+    flux[1] = hn::IfThenZeroElse(hn::And(opens_vacuum, flux[1] < all(0)), flux[1]);
+    return flux;
   }
 
   struct Face {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <optional>
 #include <string>
 
@@ -12,22 +13,34 @@ struct ExactSolution {
   std::string name;
   /// Primitive fields on these cells of the grid; none at a time for which the answer is not known.
   std::function<NamedFields(double time, cv::Rect cells)> at;
+  double undisturbed_until = std::numeric_limits<double>::infinity();  ///< by the grid's ends
 };
 
 /// The case's own formulas if they agree with its initial state, or else a solution that is
-/// recognised from the problem itself.
-std::optional<ExactSolution> exact_solution(const Problem& problem);
+/// recognised from the problem itself. If the formulas are not used, `warnings` is told why.
+std::optional<ExactSolution> exact_solution(const Problem& problem,
+                                            std::vector<std::string>* warnings = nullptr);
 
 struct ErrorNorms {
   std::string field;
   double mean = 0;  ///< of the absolute error
   double root_mean_square = 0;
   double largest = 0;
+  double cells = 0;         ///< that these cover
+  double exact_lowest = 0;  ///< the exact values' range, which gives the errors a scale
+  double exact_highest = 0;
 };
 
-std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact);
+/// If `film` is above 0, the first field is a depth or density, and where it is at most that in
+/// either solution, velocities do not count.
+std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact,
+                                  double film = 0);
 
-/// Adds the errors of a piece that is this `share` of the grid to those of the others.
-void add_errors(const std::vector<ErrorNorms>& piece, double share, std::vector<ErrorNorms>& whole);
+/// Adds the errors of a piece of the grid to those of the others.
+void add_errors(const std::vector<ErrorNorms>& piece, std::vector<ErrorNorms>& whole);
+
+/// Why these errors at this time may not be the scheme's, if there is reason to think so.
+std::optional<std::string> doubt_about(const ExactSolution& exact, double time,
+                                       const std::vector<ErrorNorms>& errors);
 
 }  // namespace ador::detail

@@ -228,9 +228,23 @@ class FaceFluxes {
     for (int i = 0; i < batch.vectors(); ++i) {
       const Noted<Law> cells = batch.cells(i);
       State<kSize> flux = all(0.5) * (cells.fluxes[before] + cells.fluxes[0]) + work_[i].correction;
+      if constexpr (requires { law.attainable(flux, cells.notes[0], cells.notes[0]); }) {
+        flux = law.attainable(flux, cells.notes[before], cells.notes[0]);
+      }
+      if constexpr (requires(Doubles u) { law.travel(u, u); }) {
+        flux = upwind_if_level(law, cells, flux);
+      }
       if constexpr (Law::kMargins > 0) {
         const CellPair<kSize> pair{cells.q[before], cells.q[0], cells.fluxes[before],
                                    cells.fluxes[0]};
+        if constexpr (requires { Law::is_vacuum(cells.notes[0]); }) {
+          // A vacuum has no characteristic fields.
+          const Flags has_vacuum =
+              hn::Or(Law::is_vacuum(cells.notes[before]), Law::is_vacuum(cells.notes[0]));
+          if (HWY_UNLIKELY(!hn::AllFalse(kTag, has_vacuum))) {
+            flux = select(has_vacuum, pair.lax_friedrichs(fastest_beside(cells)), flux);
+          }
+        }
         Flags ample = hn::Not(hn::FirstN(kTag, batch.faces - i * kLanes));
         if constexpr (requires { law.is_ample(flux, cells.notes[0]); }) {
           const auto [left, right] = pair.after(flux, step_ratio);
@@ -238,14 +252,50 @@ class FaceFluxes {
                                         law.is_ample(right, cells.notes[0])));
         }
         if (!hn::AllTrue(kTag, ample)) {
-          const Doubles fastest =
-              hn::Max(Law::fastest(cells.notes[before]), Law::fastest(cells.notes[0]));
-          flux =
-              select(ample, flux,
-                     kept_positive<Law::kMargins>(work_[i].face, pair, fastest, step_ratio, flux));
+          flux = select(ample, flux, kept_within_margins(law, work_[i].face, cells, pair, flux));
         }
       }
       out.store(i * kLanes, flux);
+    }
+  }
+
+  HWY_INLINE Doubles fastest_beside(const Noted<Law> cells) const {
+    return hn::Max(Law::fastest(cells.notes[-next_]), Law::fastest(cells.notes[0]));
+  }
+
+  // If the flow is level on one side, and all waves travel away from it, the flux is exactly that
+  // side's. So what a boundary feeds in is what it was given.
+  HWY_INLINE State<kSize> upwind_if_level(const Law& law, const Noted<Law> cells,
+                                          State<kSize> flux) const {
+    const Doubles left = cells.q.at(0, -next_);
+    const Doubles right = cells.q.at(0, 0);
+    const Flags is_jump = left != right;
+    const Flags from_left = hn::And(
+        is_jump, hn::And(left == cells.q.at(0, -2 * next_), left == cells.q.at(0, -3 * next_)));
+    const Flags from_right =
+        hn::And(is_jump, hn::And(right == cells.q.at(0, next_), right == cells.q.at(0, 2 * next_)));
+    if (hn::AllFalse(kTag, hn::Or(from_left, from_right))) {
+      return flux;
+    }
+    const Doubles travel = law.travel(hn::Min(left, right), hn::Max(left, right));
+    flux = select(hn::And(from_left, travel > all(0)), cells.fluxes[-next_], flux);
+    return select(hn::And(from_right, travel < all(0)), cells.fluxes[0], flux);
+  }
+
+  HWY_INLINE State<kSize> kept_within_margins(const Law& law, const Face& face,
+                                              const Noted<Law> cells, const CellPair<kSize>& pair,
+                                              const State<kSize>& flux) const {
+    if constexpr (requires(Face other) { other.bound(law, {}); }) {
+      std::array<Doubles, 6> values;
+      for (ptrdiff_t j = 0; j < 6; ++j) {
+        values[j] = cells.q.at(0, (j - 3) * next_);
+      }
+      Face bounded = face;
+      const Doubles speed = bounded.bound(law, values);
+      return kept_positive<Law::kMargins>(bounded, pair, speed, sweep_.step_ratio, flux);
+    } else {
+      return kept_positive<Law::kMargins>(face, pair, fastest_beside(cells), sweep_.step_ratio,
+                                          flux);
     }
   }
 

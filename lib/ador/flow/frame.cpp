@@ -24,10 +24,10 @@ NamedFields ordered_like(const Equation& equation, const NamedFields& fields) {
   return ordered;
 }
 
-Frame frame_of(const Problem& problem, const Planes& conserved, double time, int64_t steps) {
+Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& header) {
   const Equation equation = equation_of(problem);
   const cv::Size size = conserved[0].size();
-  Frame frame{time, steps};
+  Frame frame = header;
   Planes primitive;
   for (int c = 0; c < equation.size(); ++c) {
     primitive.emplace_back(size, CV_64F);
@@ -36,7 +36,11 @@ Frame frame_of(const Problem& problem, const Planes& conserved, double time, int
   }
   for (cv::Point cell; cell.y < size.height; ++cell.y) {
     for (cell.x = 0; cell.x < size.width; ++cell.x) {
-      set_values(primitive, cell, equation.to_primitive(values_at(conserved, cell)));
+      Values values = equation.to_primitive(values_at(conserved, cell));
+      if (equation.is_dry && equation.is_dry(values, frame.film)) {
+        std::fill_n(values.begin() + 1, problem.grid.dimensions, 0);
+      }
+      set_values(primitive, cell, values);
     }
   }
   if (problem.equations == Equations::Incompressible) {

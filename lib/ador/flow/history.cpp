@@ -22,8 +22,8 @@ History record_history(const Problem& problem, const Progress& progress, Keep ke
     for (NamedField& field : frame.conserved) {
       field.values = field.values.clone();
     }
-    history.errors.push_back(
-        errors_of(frame.fields, exact ? exact->at(frame.time, grid.cells()) : NamedFields()));
+    history.errors.push_back(errors_of(
+        frame.fields, exact ? exact->at(frame.time, grid.cells()) : NamedFields(), frame.film));
   };
   record();
   try {
@@ -36,6 +36,8 @@ History record_history(const Problem& problem, const Progress& progress, Keep ke
   }
   history.reached = simulation.time();
   history.seconds = simulation.seconds();
+  history.drift = simulation.drift();
+  history.warnings = simulation.warnings();
   return history;
 }
 

@@ -16,6 +16,8 @@ struct History {
   std::string blow_up;                          ///< why it stopped short, if it did
   double reached = 0;                           ///< the time of its last sound step
   double seconds = 0;
+  Drift drift;
+  std::vector<std::string> warnings;  ///< the solver's
 };
 
 enum class Keep { EveryFrame, LastFrame };

@@ -12,7 +12,8 @@
 // A law is a small value type of pointwise physics, written for a sweep along x. It has
 //
 //     kSize, kNotes               how many components, and how many values it notes for each cell
-//     notes(q), flux(q, notes)    at a cell; a scalar law may have fluxes(values, results) instead
+//     notes(q), flux(q, notes)    at a cell; a law may have complete_row(first, count, noted)
+//                                 instead, which finds a whole row's fluxes
 //     sizes(sum of 2 notes)       of the components; a jump under a millionth of that is no edge
 //     fastest(notes)              its fastest wave; not finite if the state is not physical
 //     typical_speed(notes)        which turns those sizes into the fluxes'
@@ -20,6 +21,11 @@
 //     Face::brace(notes)          in 2-D, optional: see shock_alongside
 //     kMargins, Face::margin()    concave functions of a state that must stay positive, in order
 //     is_ample(state, notes)      optional: a quick test that a state is far from those bounds
+//     Face::bound(law, 6 cells)   optional: sets those margins, and gives the speed that keeps them
+//     attainable(flux, a, b)      optional: the nearest physical flux between cells with these
+//     notes is_vacuum(notes)            optional: the faces of such a cell get the Lax-Friedrichs
+//     flux travel(low, high)           optional: 1 or -1 if all waves between two values go that
+//     way kVariesInSpace              optional: a level flow then changes too
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {

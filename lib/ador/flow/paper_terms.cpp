@@ -57,7 +57,7 @@ class Advection : public Term {
     }
   }
 
-  Extremes survey(const Tile& q, double /*time*/) override {
+  Extremes survey(const Tile& q, const Instant& /*now*/) override {
     const cv::Rect cells = grown(q.cells, {1, slopes_.dimensions() - 1});
     Extremes speeds{};
     for (int axis = 0; axis < slopes_.dimensions(); ++axis) {
@@ -98,13 +98,13 @@ class DiffusionTerm : public Term {
     }
   }
 
-  Extremes survey(const Tile& q, double /*time*/) override {
+  Extremes survey(const Tile& q, const Instant& /*now*/) override {
     return {viscous_ ? 0 : steepest_slope(q)};
   }
 
   void add_pace(const Extremes& slope, Pace& pace) override {
     // A flux g(s) s steepens faster than g; looking at a steeper slope than any covers that.
-    pace.other += std::max(op_.edge(0), op_.edge(3 * slope[0])) * decay_ / kDecayPerStep;
+    pace.diffusion += std::max(op_.edge(0), op_.edge(3 * slope[0])) * decay_ / kDecayPerStep;
   }
 
  private:
@@ -148,7 +148,9 @@ class PressureTerm : public Term {
     }
   }
 
-  Extremes survey(const Tile& q, double /*time*/) override { return {compute_tensor(q, q.cells)}; }
+  Extremes survey(const Tile& q, const Instant& /*now*/) override {
+    return {compute_tensor(q, q.cells)};
+  }
 
   void add_pace(const Extremes& viscosity, Pace& pace) override {
     double gain = 0;
@@ -156,7 +158,7 @@ class PressureTerm : public Term {
       gain += slopes_.gain(axis) * slopes_.gain(axis);
     }
     // A pressure that is quadratic in the gradient responds twice as fast as its ratio to it.
-    pace.other += 2 * viscosity[0] * gain / kDecayPerStep;
+    pace.diffusion += 2 * viscosity[0] * gain / kDecayPerStep;
   }
 
  private:

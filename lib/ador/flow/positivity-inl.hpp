@@ -25,6 +25,11 @@ struct CellPair {
   State<kSize> left_flux;
   State<kSize> right_flux;
 
+  /// The slight excess keeps rounding from draining a cell that is already empty.
+  [[nodiscard]] HWY_INLINE State<kSize> lax_friedrichs(Doubles fastest) const {
+    return all(0.5) * (left_flux + right_flux - all(1 + 1e-9) * fastest * (right - left));
+  }
+
   [[nodiscard]] HWY_INLINE std::array<State<kSize>, 2> after(const State<kSize>& flux,
                                                              double step_ratio) const {
     return {mul_add(all(-2 * step_ratio), flux - left_flux, left),
@@ -43,9 +48,7 @@ HWY_INLINE Doubles allowed_share(Doubles safe, Doubles wanted) {
 template <size_t kMargins, class Face, size_t kSize>
 HWY_INLINE State<kSize> kept_positive(const Face& face, const CellPair<kSize>& cells,
                                       Doubles fastest, double step_ratio, State<kSize> flux) {
-  // The slight excess keeps rounding from draining a cell that is already empty.
-  const State<kSize> safe = all(0.5) * (cells.left_flux + cells.right_flux -
-                                        all(1 + 1e-9) * fastest * (cells.right - cells.left));
+  const State<kSize> safe = cells.lax_friedrichs(fastest);
   const auto safe_states = cells.after(safe, step_ratio);
   auto states = cells.after(flux, step_ratio);
   // After the first margin, each pair is judged together: the two are mirror images.

@@ -19,10 +19,10 @@ enum class Equations { Euler, ShallowWater, Burgers, Scalar, Incompressible };
 
 /// A stretch of one side of the domain.
 struct Segment {
-  enum class Kind { Periodic, Wall, Outflow, Given };
+  enum class Kind { Periodic, Wall, Outflow, Open, Given };
 
   Kind kind = Kind::Outflow;
-  Formulas values;  ///< by primitive field; those left out flow out
+  Formulas values;  ///< by primitive field, or for water a discharge; the rest flow out
   Formula where;    ///< empty for everywhere
 };
 
@@ -56,7 +56,7 @@ struct Problem {
   Equations equations = Equations::Burgers;
   double gamma = 1.4;
   double gravity = 9.81;
-  std::vector<Formula> flux;  ///< of a scalar law: a function of `u` for each axis
+  std::vector<Formula> flux;  ///< of a scalar law: a function of `u`, x and y for each axis
   double reynolds = std::numeric_limits<double>::infinity();
   Grid grid;
   Formulas initial;                ///< by primitive field

@@ -2,46 +2,77 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <span>
 
 #include "ador/flow/problem.hpp"
 
 namespace ador::detail {
 
-/// A user's flux `f(u)`, with a survey of its slope over the values that the flow holds.
+/// A user's flux `f(u, x, y)`, with a survey of its slope over the values that the flow holds. It
+/// is for one thread.
 class ScalarFlux {
  public:
-  explicit ScalarFlux(Formula formula) : formula_(std::move(formula)) {}
+  ScalarFlux(Formula formula, const Grid& grid);
+
+  [[nodiscard]] bool varies_in_space() const { return formula_.uses(1) || formula_.uses(2); }
 
   void survey(double lowest, double highest);
 
-  void operator()(Column values, std::span<double> fluxes) const { formula_({values}, fluxes); }
+  /// On a row of cells from `first` on. Values a rounding error outside `domain` are moved into it.
+  void operator()(Column values, cv::Point first, std::span<double> fluxes) const;
 
-  /// The largest `|f'|` between two values, as far as the survey reaches.
+  /// For a flux that varies in space: the largest `|df/du|` over the surveyed values, at each cell.
+  void find_speeds(cv::Point first, std::span<double> speeds) const;
+
+  /// For one that does not: the largest between two values, as far as the survey reaches.
   [[nodiscard]] double fastest_between(double low, double high) const {
     return *std::max_element(&speeds_[bin_of(low)],
                              &speeds_[std::max(bin_of(low), bin_of(high))] + 1);
+  }
+
+  /// 1 or -1 if all waves between two values travel that way, and otherwise 0.
+  [[nodiscard]] double travel_between(double low, double high) const {
+    const auto [least, most] = std::minmax_element(
+        &slopes_[bin_of(low)], &slopes_[std::max(bin_of(low), bin_of(high))] + 1);
+    return *least >= 0 ? 1 : (*most <= 0 ? -1 : 0);
   }
 
   /// Infinite if the flux is not finite somewhere in the survey.
   [[nodiscard]] double fastest() const { return fastest_; }
   [[nodiscard]] bool is_inflected() const { return inflected_; }
 
+  /// The values for which the formula is a number, if it has an end near the surveyed ones.
+  [[nodiscard]] std::array<double, 2> domain() const { return domain_; }
+
  private:
   static constexpr int kBins = 256;
+  static constexpr int kBinsAtEachCell = 8;
+  static constexpr double kUnbounded = std::numeric_limits<double>::infinity();
 
   [[nodiscard]] size_t bin_of(double u) const {
     const double place = (u - lowest_) * (1 / width_);
     return place > 0 ? static_cast<size_t>(std::min<double>(place, kBins - 1)) : 0;
   }
 
+  [[nodiscard]] double end_of_domain(double inside, double last, double beyond) const;
+  void survey_slopes();
+  void survey_cells();
+
   Formula formula_;
+  Grid grid_;
+  cv::Point2d middle_;
+  std::array<double, 2> surveyed_{1, 0};
+  std::array<double, 2> domain_{-kUnbounded, kUnbounded};
   double lowest_ = 1;
   double highest_ = 0;
   double width_ = 1;
+  std::array<double, kBins> slopes_{};
   std::array<double, kBins> speeds_{};
   double fastest_ = 0;
   bool inflected_ = false;
+  mutable int first_place_ = 0;  // the cell whose x starts the scratch row of places
+  mutable std::array<std::vector<double>, 5> rows_;  // scratch
 };
 
 }  // namespace ador::detail

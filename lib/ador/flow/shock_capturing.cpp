@@ -12,14 +12,16 @@ namespace {
 // An edge function this close to 1 is taken to be 1.
 constexpr double kCalmShortfall = 1e-4;
 
-LawKernels kernels_of(const Problem& problem) {
+LawKernels kernels_of(const Problem& problem, size_t axis) {
   switch (problem.equations) {
     case Equations::Euler:
       return euler_kernels(problem.grid.dimensions);
     case Equations::ShallowWater:
       return shallow_water_kernels(problem.grid.dimensions);
     case Equations::Scalar:
-      return decoupled_kernels(Decoupling::Formula);
+      return decoupled_kernels(ScalarFlux(problem.flux[axis], problem.grid).varies_in_space()
+                                   ? Decoupling::FormulaInSpace
+                                   : Decoupling::Formula);
     case Equations::Incompressible:
       return decoupled_kernels(Decoupling::Momentum);
     case Equations::Burgers:
@@ -60,14 +62,17 @@ void drain(double factor, cv::Mat& sums, cv::Rect cells, cv::Mat& out) {
 class ShockCapturing : public Term {
  public:
   explicit ShockCapturing(const Problem& problem)
-      : kernels_(kernels_of(problem)),
-        edge_(problem.scheme.edge),
-        scalar_fluxes_(problem.flux.begin(), problem.flux.end()),
+      : edge_(problem.scheme.edge),
+        grid_(problem.grid),
         has_density_(problem.equations == Equations::Euler ||
                      problem.equations == Equations::ShallowWater),
         is_burgers_(problem.equations == Equations::Burgers) {
     const Stencil& stencil = problem.scheme.stencil;
+    for (const Formula& flux : problem.flux) {
+      scalar_fluxes_.emplace_back(flux, grid_);
+    }
     for (const Axis axis : problem.grid.axes()) {
+      kernels_.push_back(kernels_of(problem, kernels_.size()));
       sweeps_.push_back(
           {.gamma = problem.gamma,
            .gravity = problem.gravity,
@@ -91,14 +96,19 @@ class ShockCapturing : public Term {
   // exact.
   void add_rate(const Tile& q, const Instant& now, double factor, Planes& out) override {
     ensure_planes(divergence_, static_cast<int>(out.size()), q.planes[0]);
-    prepare_sweeps(now);
+    prepare_sweeps(q, now);
     const int width = sweeps_.size() == 1 ? SweepScratch::kLength : SweepScratch::kWidth;
     for (int x = q.cells.x; x < q.cells.br().x; x += width) {
       const cv::Rect block = cv::Rect(x, q.cells.y, width, q.cells.height) & q.cells;
       cv::Rect touched;
       for (const Sweep& sweep : sweeps_) {
-        touched |= kernels_.add_divergence(sweep, oriented(q.planes, sweep.axis), block,
-                                           oriented(divergence_, sweep.axis), scratch_);
+        const bool has_ends = !grid_.along(sweep.axis).periodic;
+        touched |= kernels_[static_cast<size_t>(sweep.axis)].add_divergence(
+            sweep, oriented(q.planes, sweep.axis), block, oriented(divergence_, sweep.axis),
+            scratch_, has_ends ? &ends_ : nullptr);
+        if (has_ends) {
+          add_ends_to_budget(sweep, block, out.size(), now.weight * factor);
+        }
         if (is_burgers_ && out.size() == 2) {
           touched |= carry_across(sweep, q.planes, block);
         }
@@ -109,14 +119,15 @@ class ShockCapturing : public Term {
     }
   }
 
-  Extremes survey(const Tile& q, double /*time*/) override {
+  Extremes survey(const Tile& q, const Instant& now) override {
     constexpr double kNothing = -std::numeric_limits<double>::infinity();
     // What a boundary sends in counts too.
     const cv::Rect cells = grown(q.cells, {1, sweeps_.size() == 2 ? 1 : 0});
     Extremes extremes{0, 0, kNothing, kNothing};
     for (size_t axis = 0; axis < sweeps_.size(); ++axis) {
+      sweeps_[axis].vacuum = now.pace.vacuum;
       extremes[axis] =
-          kernels_.fastest_wave(sweeps_[axis], oriented(q.planes, sweeps_[axis].axis), cells);
+          kernels_[axis].fastest_wave(sweeps_[axis], oriented(q.planes, sweeps_[axis].axis), cells);
     }
     for (size_t c = 0; !has_density_ && c < q.planes.size(); ++c) {
       double lowest = 0;
@@ -146,7 +157,29 @@ class ShockCapturing : public Term {
  private:
   enum Extreme : size_t { kMinusLowest = 2, kHighest };  // after the two axes' speeds
 
-  void prepare_sweeps(const Instant& now) {
+  void add_ends_to_budget(const Sweep& sweep, cv::Rect block, size_t fields, double factor) {
+    const cv::Range rim =
+        sweep.axis == Axis::X ? cv::Range(block.y, block.br().y) : cv::Range(block.x, block.br().x);
+    for (int end = 0; end < 2; ++end) {
+      if (sweep.along_axis(end == 0 ? block.tl() : block.br()) != sweep.end_face(end)) {
+        continue;
+      }
+      const double inward = (end == 0 ? factor : -factor) / sweep.spacing;
+      for (int position = rim.start; position < rim.end; ++position) {
+        for (size_t c = 0; c < fields; ++c) {
+          budget.add(field_in_place(c, fields, sweep.axis),
+                     inward * ends_.values[end][position][c]);
+        }
+      }
+    }
+  }
+
+  void prepare_sweeps(const Tile& q, const Instant& now) {
+    for (auto& values : ends_.values) {
+      values.resize(grid_.dimensions == 1
+                        ? 1
+                        : std::max(q.planes[0].cols, SweepScratch::kHeight) + 2 * Sweep::kMostHalo);
+    }
     for (ScalarFlux& flux : scalar_fluxes_) {
       flux.survey(now.pace.lowest, now.pace.highest);
     }
@@ -155,18 +188,25 @@ class ShockCapturing : public Term {
       const double own = now.pace.waves[static_cast<int>(sweep.axis)];
       sweep.step_ratio = now.euler_step / sweep.spacing *
                          (own > 0 ? waves / own : static_cast<double>(sweeps_.size()));
-      sweep.span = now.pace.highest - now.pace.lowest;
+      sweep.lowest = now.pace.lowest;
+      sweep.highest = now.pace.highest;
+      sweep.vacuum = now.pace.vacuum;
+      sweep.field = q.field;
     }
+  }
+
+  // A law wants the velocity along the sweep first.
+  [[nodiscard]] size_t field_in_place(size_t place, size_t fields, Axis axis) const {
+    const size_t u = has_density_ ? 1 : 0;
+    const bool swaps = axis == Axis::Y && fields > 1 && (place == u || place == u + 1);
+    return swaps ? 2 * u + 1 - place : place;
   }
 
   [[nodiscard]] Components oriented(const Planes& planes, Axis axis) const {
     Components components{.row = static_cast<ptrdiff_t>(planes[0].step1())};
     for (size_t c = 0; c < planes.size(); ++c) {
-      components.origins[c] = reinterpret_cast<double*>(planes[c].data);
-    }
-    const size_t u = has_density_ ? 1 : 0;
-    if (axis == Axis::Y && planes.size() > 1) {
-      std::swap(components.origins[u], components.origins[u + 1]);
+      components.origins[c] =
+          reinterpret_cast<double*>(planes[field_in_place(c, planes.size(), axis)].data);
     }
     return components;
   }
@@ -179,7 +219,7 @@ class ShockCapturing : public Term {
     const cv::Rect cells =
         decoupled_kernels(Decoupling::Drift)
             .add_divergence(sweep, {{velocity.origins[1], velocity.origins[1]}, velocity.row},
-                            block, slopes, scratch_);
+                            block, slopes, scratch_, nullptr);
     double* out = oriented(divergence_, sweep.axis).origins[1];
     for (int y = cells.y; y < cells.br().y; ++y) {
       for (ptrdiff_t at = y * velocity.row + cells.x; at < y * velocity.row + cells.br().x; ++at) {
@@ -191,13 +231,15 @@ class ShockCapturing : public Term {
     return cells;
   }
 
-  LawKernels kernels_;
+  std::vector<LawKernels> kernels_;  // by axis
   EdgeFunction edge_;
+  Grid grid_;
   std::vector<ScalarFlux> scalar_fluxes_;
   bool has_density_;
   bool is_burgers_;
   std::vector<Sweep> sweeps_;
   SweepScratch scratch_;
+  EndFluxes ends_;
   // These two are zero between blocks.
   Planes divergence_;
   Planes drifts_;

@@ -6,6 +6,7 @@
 
 #include "ador/core/error.hpp"
 #include "ador/core/progress.hpp"
+#include "ador/flow/forcing.hpp"
 #include "ador/flow/frame.hpp"
 #include "ador/flow/stepper.hpp"
 
@@ -22,7 +23,18 @@ struct SimulationOptions {
   Team* team = &Team::alone();
   /// Gives these cells of an earlier frame, to go on from. Empty for the initial fields.
   std::function<Frame(cv::Rect cells)> earlier;
+  /// Gives cells of the run's first frame, which open boundaries need. Empty for the initial
+  /// fields.
+  std::function<Frame(cv::Rect cells)> first;
 };
+
+/// By conserved field: the change in its total that boundaries and sources do not account for, over
+/// the greater of the total of its magnitude and all that they moved.
+using Drift = std::vector<std::pair<std::string, double>>;
+
+/// Whether the drift is all error. The paper's method has no flux through a boundary to count, and
+/// 2-D Burgers flow with two velocities conserves nothing.
+bool has_closed_budget(const Problem& problem);
 
 /// A flow in progress. In a team, every rank makes the same calls, and gets the same errors.
 class Simulation {
@@ -39,6 +51,12 @@ class Simulation {
   [[nodiscard]] double seconds() const { return clock_.getTimeSec(); }  ///< spent stepping
   [[nodiscard]] const Problem& problem() const { return system_->problem(); }
 
+  /// Since this simulation started.
+  [[nodiscard]] Drift drift() const;
+
+  /// Reasons to doubt the result so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
   /// This rank's part. Its conserved fields are views, valid until the next step.
   [[nodiscard]] Frame frame() const;
 
@@ -47,22 +65,31 @@ class Simulation {
 
  private:
   [[nodiscard]] Planes views_of(const Planes& state, cv::Rect cells) const;
-  void set_initial_state(cv::Rect cells);
-  void restore(const Frame& earlier, cv::Rect cells);
+  void set_initial_state(cv::Rect cells, Planes state) const;
+  void restore(const Frame& earlier, const Planes& state) const;
+  [[nodiscard]] Budget contents() const;
+  [[nodiscard]] double largest_of(const cv::Mat& plane) const;
+  [[nodiscard]] double vacuum_share_at_start() const;
+  [[nodiscard]] Frame header() const;
   Pace settle(Planes& state, double time);
   [[nodiscard]] double cfl() const { return problem().time.cfl.value_or(stepping_.usual_cfl); }
   [[nodiscard]] double step_towards(double until) const;
   void take_step(double until);
-  [[noreturn]] void blow_up(const Planes& state, double time) const;
+  [[noreturn]] void blow_up(const Planes& state, double time);
 
   Team& team_;
   Stepping stepping_;
+  Forcing forcing_;
   std::unique_ptr<System> system_;
   Stepper stepper_;
   Planes state_;
   Planes next_;
   Pace pace_;
   Pace first_pace_;
+  Budget at_start_;
+  Budget let_in_;
+  double vacuum_share_ = 0;
+  double largest_cfl_ = 0;
   double time_ = 0;
   int64_t steps_ = 0;
   cv::TickMeter clock_;

@@ -1,5 +1,9 @@
 #include "ador/flow/stepper.hpp"
 
+#include <complex>
+#include <numbers>
+#include <utility>
+
 #include "ador/diffusion/taps.hpp"
 #include "ador/flow/adi.hpp"
 
@@ -8,8 +12,40 @@ namespace {
 
 // Euler steps of up to 1/2 keep a state positive; this leaves room for waves that speed up.
 constexpr double kEulerCfl = 0.45;
-// The ten-stage method is stable up to 4.92 on the imaginary axis.
-constexpr double kTenStageTurn = 4.7;
+// How near a stepper's usual step comes to its stability limit.
+constexpr double kShareOfLimit = 0.955;
+
+// What a step multiplies a wave by, if the exact factor is exp(z).
+using Complex = std::complex<double>;
+using Amplification = Complex (*)(Complex z);
+
+Complex three_stage_factor(Complex z) { return 1.0 + z * (1.0 + z / 2.0 * (1.0 + z / 3.0)); }
+Complex four_stage_factor(Complex z) { return three_stage_factor(z) + z * z * z * z / 24.0; }
+Complex iterated_midpoint_factor(Complex z) { return 1.0 + z * (1.0 + z / 2.0 * (1.0 + z / 2.0)); }
+
+Complex ten_stage_factor(Complex z) {
+  const Complex five_steps = std::pow(1.0 + z / 6.0, 5);
+  const Complex middle = 0.6 + 0.4 * five_steps;
+  return middle * (0.6 * five_steps + 0.9) - 0.5;
+}
+
+// Von Neumann's analysis: the largest CFL number at which no wave grows, to two decimals.
+double stable_cfl(const Scheme& scheme, Amplification factor) {
+  constexpr int kWaves = 128;
+  const Taps derivative = derivative_taps(scheme.stencil, 1, 1);
+  int hundredths = 1000;
+  for (int wave = kWaves; wave > 0; --wave) {
+    const double angle = std::numbers::pi * wave / kWaves;
+    // The automatic method's super diffusion; the others are taken to have none.
+    const double damping =
+        scheme.method == Scheme::Method::Automatic ? std::pow(2 * std::sin(angle / 2), 8) / 280 : 0;
+    const Complex rate(-damping, gain_at(derivative, angle));
+    while (std::norm(factor(hundredths / 100.0 * rate)) > 1 + 1e-9) {
+      --hundredths;
+    }
+  }
+  return hundredths / 100.0;
+}
 
 Instant later(Instant now, double share_of_step) {
   now.time += share_of_step * now.dt;
@@ -21,11 +57,11 @@ Instant later(Instant now, double share_of_step) {
 Stepper ssp_runge_kutta_3(System& system) {
   return [&system, second = system.make_state()](const Planes& q, const Instant& now,
                                                  Planes& next) mutable {
-    system.advance(q, now, {now.dt}, next);
-    system.boundaries().apply(next, later(now, 1).time);
-    system.advance(next, later(now, 1), {now.dt / 4, {{{&q, 3.0 / 4}}}}, second);
-    system.boundaries().apply(second, later(now, 0.5).time);
-    system.advance(second, later(now, 0.5), {now.dt * 2 / 3, {{{&q, 1.0 / 3}}}}, next);
+    system.advance(q, now, {now.dt, 1.0 / 6}, next);
+    system.boundaries().apply(next, later(now, 1).time, 1.0 / 6);
+    system.advance(next, later(now, 1), {now.dt / 4, 2.0 / 3, {{{&q, 3.0 / 4}}}}, second);
+    system.boundaries().apply(second, later(now, 0.5).time, 2.0 / 3);
+    system.advance(second, later(now, 0.5), {now.dt * 2 / 3, 1, {{{&q, 1.0 / 3}}}}, next);
   };
 }
 
@@ -36,35 +72,37 @@ Stepper ssp_runge_kutta_4(System& system) {
              const Planes& q, Instant now, Planes& next) mutable {
     const double sixth = now.dt / 6;
     now.euler_step = sixth;
+    const System::Stage euler{sixth, 3.0 / 5};
+    double last_weight = euler.weight;
     const auto stage = [&](Planes& from, int sixths, const System::Stage& step, Planes& to) {
       const Instant then = later(now, sixths / 6.0);
-      system.boundaries().apply(from, then.time);
+      system.boundaries().apply(from, then.time, std::exchange(last_weight, step.weight));
       system.advance(from, then, step, to);
     };
-    system.advance(q, now, {sixth}, next);
-    stage(next, 1, {sixth}, spare);
-    stage(spare, 2, {sixth}, next);
-    stage(next, 3, {sixth}, spare);
-    stage(spare, 4, {sixth * 2 / 5, {{{&q, 3.0 / 5}}}}, middle);
-    stage(middle, 2, {sixth}, next);
-    stage(next, 3, {sixth}, spare);
-    stage(spare, 4, {sixth}, next);
-    stage(next, 5, {sixth}, spare);
-    // `middle` holds more of `q` than is taken away here, so this too is an average.
-    stage(spare, 6, {sixth * 3 / 5, {{{&middle, 9.0 / 10}, {&q, -1.0 / 2}}}}, next);
+    system.advance(q, now, euler, next);
+    stage(next, 1, euler, spare);
+    stage(spare, 2, euler, next);
+    stage(next, 3, euler, spare);
+    stage(spare, 4, {sixth * 2 / 5, 3.0 / 2, {{{&q, 3.0 / 5}}}}, middle);
+    stage(middle, 2, euler, next);
+    stage(next, 3, euler, spare);
+    stage(spare, 4, euler, next);
+    stage(next, 5, euler, spare);
+    // The net weight on `q` is positive, so this stage too is convex.
+    stage(spare, 6, {sixth * 3 / 5, 1, {{{&middle, 9.0 / 10}, {&q, -1.0 / 2}}}}, next);
   };
 }
 
 Stepper runge_kutta_4(System& system) {
   return [&system, stage = system.make_state(), rate = system.make_state(),
           sum = system.make_state()](const Planes& q, const Instant& now, Planes& next) mutable {
-    system.rate(q, now, sum);
+    system.rate(q, now, now.dt / 6, sum);
     system.constrain(sum);
     const Planes* last_rate = &sum;
     for (const auto& [share, weight] : {std::pair{0.5, 2}, {0.5, 2}, {1.0, 1}}) {
       system.add(q, share * now.dt, *last_rate, stage);
-      system.boundaries().apply(stage, later(now, share).time);
-      system.rate(stage, later(now, share), rate);
+      system.boundaries().apply(stage, later(now, share).time, 0);
+      system.rate(stage, later(now, share), weight * now.dt / 6, rate);
       system.constrain(rate);
       system.add(sum, weight, rate, sum);
       last_rate = &rate;
@@ -80,13 +118,14 @@ Stepper alternating_directions(System& system) {
   return [&system, solver = AdiSolver(system.problem()), viscous = system.make_state(),
           middle = system.make_state(),
           rate = system.make_state()](const Planes& q, const Instant& now, Planes& next) mutable {
-    system.rate(q, now, viscous, System::Part::Viscous);
+    system.rate(q, now, now.dt, viscous, System::Part::Viscous);
     for (int round = 0; round < 3; ++round) {
       if (round > 0) {
         system.add(q, now.dt / 2, rate, middle);
-        system.boundaries().apply(middle, later(now, 0.5).time);
+        system.boundaries().apply(middle, later(now, 0.5).time, 0);
       }
-      system.rate(round > 0 ? middle : q, later(now, 0.5), rate, System::Part::Inviscid);
+      system.rate(round > 0 ? middle : q, later(now, 0.5), round == 2 ? now.dt : 0, rate,
+                  System::Part::Inviscid);
       system.add(rate, 1, viscous, rate);
       for (const cv::Mat& plane : rate) {
         solver.solve(now.dt, plane(system.layout().interior));
@@ -97,33 +136,42 @@ Stepper alternating_directions(System& system) {
   };
 }
 
-Scheme::Stepper usual_stepper(const Problem& problem) {
-  if (problem.scheme.method == Scheme::Method::Paper) {
-    return Scheme::Stepper::RungeKutta4;
+// Shocks need a step of at most `cap`, whatever smooth waves allow.
+Stepping stepping_by(Scheme::Stepper stepper, const Scheme& scheme) {
+  const auto limited = [&](Stepping stepping, Amplification factor, double cap) {
+    stepping.stable_cfl = stable_cfl(scheme, factor);
+    stepping.usual_cfl = std::min(stepping.usual_cfl, kShareOfLimit * stepping.stable_cfl);
+    stepping.most_cfl = std::min(cap, stepping.stable_cfl);
+    return stepping;
+  };
+  switch (stepper) {
+    case Scheme::Stepper::SspRungeKutta3:
+      return limited({ssp_runge_kutta_3, 1, 3, kEulerCfl, 2, 0.5}, three_stage_factor, 1);
+    case Scheme::Stepper::SspRungeKutta4:
+      return limited({ssp_runge_kutta_4, 2, 10, 6 * kEulerCfl, 0.5 / kEulerCfl, 3},
+                     ten_stage_factor, 6 * kEulerCfl);
+    case Scheme::Stepper::Adi:
+      return limited({alternating_directions, 3, 3, kEulerCfl, 2}, iterated_midpoint_factor, 1);
+    case Scheme::Stepper::RungeKutta4:
+      break;
   }
-  // A line is cheap to run, and short steps leave less error where a jump starts.
-  const bool short_steps =
-      problem.time.dt || (problem.time.cfl ? *problem.time.cfl <= 1 : problem.grid.dimensions == 1);
-  return short_steps ? Scheme::Stepper::SspRungeKutta3 : Scheme::Stepper::SspRungeKutta4;
+  return limited({runge_kutta_4, 3, 4, kEulerCfl, 2}, four_stage_factor, 1);
 }
 
 }  // namespace
 
 Stepping stepping_of(const Problem& problem) {
-  switch (problem.scheme.stepper.value_or(usual_stepper(problem))) {
-    case Scheme::Stepper::SspRungeKutta3:
-      return {ssp_runge_kutta_3, 1, 3, kEulerCfl, 1, 2};
-    case Scheme::Stepper::SspRungeKutta4: {
-      const double turn = largest_gain(derivative_taps(problem.scheme.stencil, 1, 1));
-      const double cfl = std::min(6 * kEulerCfl, kTenStageTurn / turn);
-      return {ssp_runge_kutta_4, 2, 10, cfl, cfl, 0.5 / kEulerCfl};
-    }
-    case Scheme::Stepper::Adi:
-      return {alternating_directions, 3, 3, kEulerCfl, 1, 2};
-    case Scheme::Stepper::RungeKutta4:
-      break;
+  using enum Scheme::Stepper;
+  const Scheme& scheme = problem.scheme;
+  if (scheme.stepper || scheme.method == Scheme::Method::Paper) {
+    return stepping_by(scheme.stepper.value_or(RungeKutta4), scheme);
   }
-  return {runge_kutta_4, 3, 4, kEulerCfl, 1, 2};
+  // A line is cheap to run, and short steps leave less error where a jump starts.
+  const Stepping three = stepping_by(SspRungeKutta3, scheme);
+  const bool short_steps =
+      problem.time.dt ||
+      (problem.time.cfl ? *problem.time.cfl <= three.most_cfl : problem.grid.dimensions == 1);
+  return short_steps ? three : stepping_by(SspRungeKutta4, scheme);
 }
 
 }  // namespace ador::detail

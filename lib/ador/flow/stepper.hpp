@@ -16,8 +16,10 @@ struct Stepping {
   int states;                       ///< that the stepper keeps for itself
   int stages;
   double usual_cfl;
-  double most_cfl;
-  double most_speed_up;  ///< of the waves within a step, beyond which it is taken again
+  double most_speed_up;     ///< of the waves within a step, beyond which it is taken again
+  double positive_cfl = 0;  ///< up to which states provably stay physical
+  double stable_cfl = 0;    ///< up to which no smooth wave grows, with the scheme's stencil
+  double most_cfl = 0;      ///< that a case may ask for
 };
 
 /// The stepper that the scheme names. If it names none: for the paper's method, classical

@@ -34,8 +34,9 @@ HWY_INLINE void add_to(const Components& planes, ptrdiff_t at, const State<kSize
 
 // Copies cells to the scratch planes with their notes and fluxes.
 template <class Law>
-void note_row(const Law law, const Components q, ptrdiff_t from, int count,
+void note_row(const Law law, const Components q, cv::Point first, int count,
               const Noted<Law> noted) {
+  const ptrdiff_t from = first.y * q.row + first.x;
   for (int x = 0; x < count; x += kLanes) {
     const auto state = load<Law::kSize>(q, from + x);
     const auto notes = law.notes(state);
@@ -45,9 +46,36 @@ void note_row(const Law law, const Components q, ptrdiff_t from, int count,
       noted.fluxes.store(x, law.flux(state, notes));
     }
   }
-  if constexpr (requires { law.fluxes(Column(), std::span<double>()); }) {
-    law.fluxes({noted.q.origin, static_cast<size_t>(count)},
-               {noted.fluxes.origin, static_cast<size_t>(count)});
+  if constexpr (requires { law.complete_row(first, count, noted); }) {
+    law.complete_row(first, count, noted);
+  }
+}
+
+// Records the fluxes through `count` faces at an end of the grid, which repeat every `period`.
+template <size_t kSize, size_t kDistance>
+void record_end(const Stack<kSize, kDistance> fluxes, int period, std::array<double, 4>* out,
+                int count) {
+  for (int i = 0; i < count; ++i) {
+    for (size_t c = 0; c < kSize; ++c) {
+      out[i][c] = fluxes.origin[c * kDistance + i % period];
+    }
+  }
+}
+
+// Where the flow is level, no faces are computed, and the flux through an end is the last cell's.
+template <class Law>
+void record_level_ends(const Sweep& sweep, const Components& q, cv::Rect block, cv::Rect stirred,
+                       double* scratch, EndFluxes& ends) {
+  const Noted<Law> noted(scratch);
+  for (int end = 0; end < 2; ++end) {
+    const int last = sweep.end_face(end) - end;
+    const cv::Rect rim = block & (sweep.axis == Axis::X ? cv::Rect(last, block.y, 1, block.height)
+                                                        : cv::Rect(block.x, last, block.width, 1));
+    for (int y = rim.y; y < rim.br().y && (rim & stirred) != rim; ++y) {
+      note_row(Law(sweep), q, {rim.x, y}, rim.width, noted);
+      record_end(noted.fluxes, rim.width, &ends.values[end][sweep.axis == Axis::X ? y : rim.x],
+                 rim.width);
+    }
   }
 }
 
@@ -86,7 +114,7 @@ void add_differences(const Sweep& sweep, const Noted<Law> cells, int count,
 // `margin` is how far beyond `cells` the faces read.
 template <class Law>
 void sweep_cells(const Sweep& sweep, const Components& q, cv::Rect cells, cv::Size margin,
-                 const Components& divergence, cv::Size repeats, double* scratch) {
+                 const Components& divergence, cv::Size repeats, double* scratch, EndFluxes* ends) {
   constexpr size_t kSize = Law::kSize;
   const cv::Size step = along(sweep.axis, 1);
   margin.width = whole_vectors(margin.width);
@@ -102,10 +130,19 @@ void sweep_cells(const Sweep& sweep, const Components& q, cv::Rect cells, cv::Si
   // Fluxes are found a row at a time, as soon as the cells that they read have been noted.
   for (int y = 0, noted = 0; y < cells.height + step.height; ++y) {
     for (; noted <= y + 2 * margin.height - step.height; ++noted) {
-      note_row(Law(sweep), q, (read.y + noted) * q.row + read.x, read.width,
+      note_row(Law(sweep), q, {read.x, read.y + noted}, read.width,
                Noted<Law>(scratch + noted * pitch));
     }
     faces.compute(start_of(y), cells.width + step.width, faces_at(0, y));
+    for (int end = 0; end < 2 && ends != nullptr; ++end) {
+      const int face = sweep.end_face(end) - sweep.along_axis(cells.tl());
+      if (sweep.axis == Axis::X && face == end * cells.width) {
+        record_end(faces_at(face, y), 1, &ends->values[end][cells.y + y], repeats.height);
+      } else if (sweep.axis == Axis::Y && face == y) {
+        record_end(faces_at(0, y), cells.width, &ends->values[end][cells.x],
+                   cells.width * repeats.width);
+      }
+    }
     if (const int row = y - step.height; row >= 0) {
       add_differences(sweep, Noted<Law>(scratch + start_of(row)), cells.width,
                       {faces_at(0, row), faces_at(step.width, y)}, divergence,
@@ -116,8 +153,12 @@ void sweep_cells(const Sweep& sweep, const Components& q, cv::Rect cells, cv::Si
 
 template <class Law>
 cv::Rect add_divergence(const Sweep& sweep, const Components& q, cv::Rect block,
-                        const Components& divergence, SweepScratch& scratch) {
-  const cv::Rect cells = stirred_part<Law::kSize>(q, sweep.axis, block);
+                        const Components& divergence, SweepScratch& scratch, EndFluxes* ends) {
+  constexpr bool kIsSameEverywhere = !requires { Law::kVariesInSpace; };
+  const cv::Rect cells = kIsSameEverywhere ? stirred_part<Law::kSize>(q, sweep.axis, block) : block;
+  if (ends != nullptr) {
+    record_level_ends<Law>(sweep, q, block, cells, scratch.data(), *ends);
+  }
   if (cells.empty()) {
     return {};
   }
@@ -125,7 +166,8 @@ cv::Rect add_divergence(const Sweep& sweep, const Components& q, cv::Rect block,
   const cv::Size margin = step * sweep.halo() + (kBraces<Law> ? cv::Size(1, 1) - step : cv::Size());
   cv::Size computed = cells.size();
   cv::Size repeats(1, 1);
-  if (cells.height > 1 && is_planar<Law::kSize>(q, sweep.axis, grown(cells, margin))) {
+  if (kIsSameEverywhere && cells.height > 1 &&
+      is_planar<Law::kSize>(q, sweep.axis, grown(cells, margin))) {
     if (sweep.axis == Axis::X) {
       std::swap(computed.height, repeats.height);
     } else if (cells.width > kLanes) {
@@ -133,7 +175,8 @@ cv::Rect add_divergence(const Sweep& sweep, const Components& q, cv::Rect block,
       repeats.width = whole_vectors(cells.width) / kLanes;
     }
   }
-  sweep_cells<Law>(sweep, q, {cells.tl(), computed}, margin, divergence, repeats, scratch.data());
+  sweep_cells<Law>(sweep, q, {cells.tl(), computed}, margin, divergence, repeats, scratch.data(),
+                   ends);
   return {cells.x, cells.y, whole_vectors(cells.width), cells.height};
 }
 

@@ -6,6 +6,7 @@
 #include "ador/core/planes.hpp"
 #include "ador/diffusion/edge.hpp"
 #include "ador/diffusion/stencil.hpp"
+#include "ador/flow/equation.hpp"
 #include "ador/flow/scalar_flux.hpp"
 
 namespace ador::detail {
@@ -24,7 +25,10 @@ struct Sweep {
   double gamma = 0;
   double gravity = 0;
   const ScalarFlux* scalar_flux = nullptr;
-  double span = 0;  ///< of the values in the whole flow, for laws with no scale of their own
+  double lowest = 0;  ///< of the values in the whole flow, for laws with no scale of their own
+  double highest = 0;
+  Vacuum vacuum;
+  cv::Rect field;  ///< the whole grid, in the planes
 
   Axis axis = Axis::X;
   double spacing = 1;
@@ -36,7 +40,21 @@ struct Sweep {
   std::vector<double> central;         ///< the central flux's weights, from the face outward
   std::vector<double> eighth_order;    ///< likewise, if `central` is wider than that
 
+  /// The index along the axis, in the planes, of the face at the low or the high end of the grid.
+  [[nodiscard]] int end_face(int end) const {
+    return along_axis(end == 0 ? field.tl() : field.br());
+  }
+  [[nodiscard]] int along_axis(cv::Point point) const {
+    return axis == Axis::X ? point.x : point.y;
+  }
+
   [[nodiscard]] int halo() const { return std::max(kLeastHalo, static_cast<int>(central.size())); }
+};
+
+/// Where a sweep leaves its fluxes through the two ends of the grid.
+struct EndFluxes {
+  /// By end, and then by the row or column of the planes.
+  std::array<std::vector<std::array<double, 4>>, 2> values;
 };
 
 /// Working memory for one block of cells, which is small enough to stay in the cache.
@@ -61,9 +79,9 @@ class SweepScratch {
 struct LawKernels {
   /// `divergence += dF/dx` on a block, where `F` is the scheme's flux through the faces. Returns
   /// the cells that it touched, rounded up to whole vectors: in the rest, the flow is level along
-  /// the axis.
+  /// the axis. `ends` may be null.
   cv::Rect (*add_divergence)(const Sweep& sweep, const Components& q, cv::Rect block,
-                             const Components& divergence, SweepScratch& scratch);
+                             const Components& divergence, SweepScratch& scratch, EndFluxes* ends);
 
   /// The fastest wave along the sweep's axis; infinite if a state in `cells` is not physical.
   double (*fastest_wave)(const Sweep& sweep, const Components& q, cv::Rect cells);
@@ -73,7 +91,7 @@ LawKernels euler_kernels(int dimensions);
 LawKernels shallow_water_kernels(int dimensions);
 
 /// Laws whose components are their own characteristic fields.
-enum class Decoupling { Burgers, Momentum, Drift, Formula };
+enum class Decoupling { Burgers, Momentum, Drift, Formula, FormulaInSpace };
 LawKernels decoupled_kernels(Decoupling law);
 
 }  // namespace ador::detail

@@ -138,21 +138,37 @@ void System::add_terms(Worker& worker, const Instant& now, double factor, Part p
   }
 }
 
-void System::advance(const Planes& q, const Instant& now, const Stage& stage, Planes& out) {
+void System::advance(const Planes& q, Instant now, const Stage& stage, Planes& out) {
+  now.weight = stage.weight;
+  now.makes_state = true;
   for_each_band(q, [&](Worker& worker, cv::Rect cells) {
     start_stage(q, stage.pulls, cells, out);
     view_band(out, cells, layout_.halo.height, worker.target);
     add_terms(worker, now, stage.factor, Part::All);
   });
+  boundaries_->add_viscous_flux(q, now.time, stage.factor, stage.weight, out);
   constrain(out);
 }
 
-void System::rate(const Planes& q, const Instant& now, Planes& out, Part part) {
+void System::rate(const Planes& q, Instant now, double weight, Planes& out, Part part) {
+  now.weight = weight;
   for_each_band(q, [&](Worker& worker, cv::Rect cells) {
     combine_planes(cells, out, [] { return 0.0; });
     view_band(out, cells, layout_.halo.height, worker.target);
     add_terms(worker, now, 1, part);
   });
+  if (part != Part::Inviscid) {
+    boundaries_->add_viscous_flux(q, now.time, 1, weight, out);
+  }
+}
+
+void System::close_budget(Budget& total, bool counts) {
+  total.take(boundaries_->budget(), counts);
+  for (Worker& worker : workers_) {
+    for (const auto& term : worker.terms) {
+      total.take(term->budget, counts);
+    }
+  }
 }
 
 void System::add(const Planes& base, double factor, const Planes& rate, Planes& out) const {
@@ -170,7 +186,9 @@ void System::constrain(Planes& q) {
   projection_->apply(q[0](layout_.interior), q[1](layout_.interior));
 }
 
-Pace System::pace(const Planes& q, double time) {
+Pace System::pace(const Planes& q, double time, Vacuum vacuum) {
+  Pace pace{.vacuum = vacuum};
+  const Instant now{.time = time, .pace = pace};
   prepare_workers();
   for (Worker& worker : workers_) {
     for (Extremes& extremes : worker.extremes) {
@@ -180,11 +198,10 @@ Pace System::pace(const Planes& q, double time) {
   for_each_band(q, [&](Worker& worker, cv::Rect /*cells*/) {
     for (size_t i = 0; i < worker.terms.size(); ++i) {
       Extremes& so_far = worker.extremes[i];
-      const Extremes found = worker.terms[i]->survey(worker.band, time);
+      const Extremes found = worker.terms[i]->survey(worker.band, now);
       std::transform(so_far.begin(), so_far.end(), found.begin(), so_far.begin(), larger);
     }
   });
-  Pace pace;
   for (size_t i = 0; i < workers_[0].terms.size(); ++i) {
     Extremes all = workers_[0].extremes[i];
     for (const Worker& worker : workers_) {

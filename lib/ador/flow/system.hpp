@@ -21,6 +21,7 @@ class System {
   /// `out = q + pulls + factor L(q)`. In this form, a uniform flow stays so to the last bit.
   struct Stage {
     double factor = 1;
+    double weight = 1;  ///< of `out` in the step's result
     std::array<Pull, 2> pulls{};
   };
 
@@ -38,12 +39,15 @@ class System {
   [[nodiscard]] Planes make_state() const;
 
   // For these three, the ghosts of `q` must be filled, and `out` may be neither `q` nor an anchor.
-  void advance(const Planes& q, const Instant& now, const Stage& stage, Planes& out);
-  void rate(const Planes& q, const Instant& now, Planes& out, Part part = Part::All);
-  Pace pace(const Planes& q, double time);
+  void advance(const Planes& q, Instant now, const Stage& stage, Planes& out);
+  void rate(const Planes& q, Instant now, double weight, Planes& out, Part part = Part::All);
+  Pace pace(const Planes& q, double time, Vacuum vacuum);
 
   /// `out = base + factor rate`; `out` may be `base`.
   void add(const Planes& base, double factor, const Planes& rate, Planes& out) const;
+
+  /// Ends a step: moves what came in through boundaries and sources to `total`, if the step counts.
+  void close_budget(Budget& total, bool counts);
 
   /// Makes a state or a rate free of divergence, if the equations ask for that.
   void constrain(Planes& q);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "ador/formula/spelling.hpp"
+
 namespace ador::detail {
 
 CaseEntry::CaseEntry(const toml::table& root, std::string file, const Constants& constants)
@@ -34,6 +36,21 @@ CaseEntry CaseEntry::operator[](std::string_view key) const {
   }
   return child(node_ == nullptr ? nullptr : node_->as_table()->get(key),
                text(name_, name_.empty() ? "" : ".", key));
+}
+
+bool CaseEntry::uses_any_of(const std::map<std::string, CaseEntry>& unread) const {
+  for (const Token& token : is_string() ? tokens_of(string()) : std::vector<Token>()) {
+    const auto is_alike = [&](const auto& item) {
+      return &item.second != this && lower_case(item.first) == lower_case(token.text);
+    };
+    // A name that is spelt exactly is never another in a different case.
+    if (!constants_->contains(token.text) &&
+        (unread.contains(token.text) ||
+         (token.text != "pi" && std::ranges::any_of(unread, is_alike)))) {
+      return true;
+    }
+  }
+  return false;
 }
 
 std::vector<std::string> CaseEntry::keys() const {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "ador/flow/problem.hpp"
-#include "ador/io/expression.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/io/names.hpp"
 
 namespace ador::detail {
@@ -24,6 +24,9 @@ class CaseEntry {
   [[nodiscard]] bool is_table() const { return node_ != nullptr && node_->is_table(); }
   [[nodiscard]] bool is_string() const { return node_ != nullptr && node_->is_string(); }
   [[nodiscard]] bool is_from_command_line() const;
+
+  /// Whether it is a formula that needs one of these constants before it can be read.
+  [[nodiscard]] bool uses_any_of(const std::map<std::string, CaseEntry>& unread) const;
 
   /// Refuses any other key. An absent table has none.
   void allow_keys(const std::vector<std::string>& allowed) const;

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "ador/io/case_document.hpp"
 #include "ador/io/case_tables.hpp"
 #include "ador/io/embedded.hpp"
 
@@ -13,13 +14,7 @@ namespace {
 toml::table parse_source(const CaseSource& source) {
   require(source.text.size() <= kMostCaseBytes, source.name,
           " is over the limit of 1 MiB; check that it is a case");
-  try {
-    return toml::parse(source.text, source.name);
-  } catch (const toml::parse_error& error) {
-    throw InvalidArgument(text(source.name, ":", error.source().begin.line, ": ",
-                               error.description(),
-                               "; write key = value, with formulas and words in straight quotes"));
-  }
+  return parse_case_document(source.text, source.name);
 }
 
 std::string trimmed(const std::string& word) {
@@ -45,14 +40,17 @@ void apply_setting(const std::string& setting, toml::table& root) {
   std::string key = trimmed(setting.substr(0, equals));
   const std::string value = trimmed(setting.substr(equals + 1));
   toml::table* table = &root;
+  std::string path;
   for (size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.')) {
-    const std::string outer = key.substr(0, dot);
+    const std::string outer = plain_key(path, key.substr(0, dot));
+    path += path.empty() ? outer : "." + outer;
     if (!(*table)[outer].is_table()) {
       table->insert_or_assign(outer, toml::table());
     }
     table = (*table)[outer].as_table();
     key.erase(0, dot + 1);
   }
+  key = plain_key(path, key);
   if (value.empty()) {
     require(table->erase(key) == 1, "--set ", setting,
             " removes a key that the case does not have; check its name");
@@ -61,19 +59,21 @@ void apply_setting(const std::string& setting, toml::table& root) {
   erase_rival(*table, key);
   try {
     toml::table parsed = toml::parse("value = " + value);
+    make_keys_plain(*parsed.get("value"), path.empty() ? key : path + "." + key, "--set");
     table->insert_or_assign(key, std::move(*parsed.get("value")));
   } catch (const toml::parse_error&) {
     table->insert_or_assign(key, value);  // a formula or a word, without the quotes
   }
 }
 
-void apply_cells(const std::string& cells, toml::table& root) {
+void apply_cells(const std::string& cells, toml::table& root, const std::string& name) {
   std::vector<int64_t> counts;
   const char* end = cells.data() + cells.size();
   for (const char* at = cells.data(); at <= end; ++at) {
     const auto [stop, error] = std::from_chars(at, end, counts.emplace_back());
-    require(error == std::errc() && (stop == end || *stop == 'x') && counts.size() <= 2,
-            "--cells is '", cells, "'; write it like 400 or 400x100");
+    require(
+        error == std::errc() && (stop == end || std::tolower(*stop) == 'x') && counts.size() <= 2,
+        "--cells is '", cells, "'; write it like 400 or 400x100");
     at = stop;
   }
   toml::table* grid = root.emplace<toml::table>("grid").first->second.as_table();
@@ -85,7 +85,7 @@ void apply_cells(const std::string& cells, toml::table& root) {
   if (counts.size() == 2) {
     edited.push_back(counts[1]);
   } else if (grid->contains("y")) {
-    const double proportion = (*grid)[key][1].value_or(1.0) / (*grid)[key][0].value_or(1.0);
+    const double proportion = grid_proportion(root, name);
     edited.push_back(std::max(2.0, std::round(static_cast<double>(counts[0]) * proportion)));
   }
   grid->insert_or_assign(key, edited);
@@ -150,7 +150,7 @@ Case read_case(const CaseSource& source, const CaseEdits& edits) {
   toml::table root = parse_source(source);
   // Another method has other keys, so choosing one starts the table afresh.
   for (const std::string& setting : edits.settings) {
-    if (setting.starts_with("scheme.method=")) {
+    if (lower_case(trimmed(setting.substr(0, setting.find('=')))) == "scheme.method") {
       root.erase("scheme");
     }
   }
@@ -158,7 +158,7 @@ Case read_case(const CaseSource& source, const CaseEdits& edits) {
     apply_setting(setting, root);
   }
   if (!edits.cells.empty()) {
-    apply_cells(edits.cells, root);
+    apply_cells(edits.cells, root, source.name);
   }
   Case result{source.name, "", read_problem(root, source)};
   if (toml::array* outputs = root["time"]["outputs"].as_array()) {

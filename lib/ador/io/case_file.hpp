@@ -11,14 +11,20 @@ inline constexpr size_t kMostCaseBytes = 1U << 20U;
 
 /// An initial field that a case takes from a file.
 struct FieldFile {
+  enum class Kind { Image, Frame, ByExtension };
+
+  Kind kind = Kind::ByExtension;
   std::string path;
-  std::optional<std::string> field;  ///< of a frame; unset for an image
-  cv::Vec2d black_and_white{0, 1};
+  std::string field;                         ///< of a frame or a table
+  bool is_field_named = false;               ///< by the case, rather than after the key
+  std::optional<cv::Vec2d> black_and_white;  ///< for an image
 };
 
+/// Samples on a lattice, whose coordinates rise. A single y stands for all.
 struct StoredField {
   cv::Mat1d values;
-  Grid grid;
+  std::vector<double> x;
+  std::vector<double> y;
 };
 
 using FieldReader = std::function<StoredField(const FieldFile& file, const Grid& domain)>;

@@ -7,14 +7,20 @@
 namespace ador::detail {
 namespace {
 
+// The index of `position` among rising samples, with its fraction. Just beside one, it is that one.
+double place_among(const std::vector<double>& samples, double position) {
+  const auto above = std::ranges::upper_bound(samples, position);
+  if (above == samples.begin() || above == samples.end()) {
+    return above == samples.begin() ? 0 : static_cast<double>(samples.size() - 1);
+  }
+  const double share = (position - above[-1]) / (above[0] - above[-1]);
+  return static_cast<double>(above - samples.begin() - 1) +
+         (std::abs(share - std::round(share)) < 1e-7 ? std::round(share) : share);
+}
+
 // Bilinear, and exact at the samples.
 double interpolated(const StoredField& field, double x, double y) {
-  const auto place_on = [](const GridAxis& axis, double position) {
-    const double place =
-        std::clamp((position - axis.at(0)) / axis.spacing(), 0.0, axis.count - 1.0);
-    return std::abs(place - std::round(place)) < 1e-7 ? std::round(place) : place;
-  };
-  const cv::Point2d place(place_on(field.grid.x, x), place_on(field.grid.y, y));
+  const cv::Point2d place(place_among(field.x, x), place_among(field.y, y));
   const cv::Point low(cvFloor(place.x), cvFloor(place.y));
   const cv::Point high(cvCeil(place.x), cvCeil(place.y));
   const auto along_row = [&](int row) {
@@ -24,18 +30,20 @@ double interpolated(const StoredField& field, double x, double y) {
 }
 
 FieldFile read_field_file(const CaseEntry& table, const std::string& name) {
-  table.allow_keys({"image", "range", "frame", "field"});
-  if (table["frame"]) {
-    table.allow_keys({"frame", "field"});
-    return {table["frame"].string(), table["field"] ? table["field"].string() : name};
+  using enum FieldFile::Kind;
+  table.allow_keys({"file", "image", "range", "frame", "field"});
+  const FieldFile::Kind kind = table["frame"] ? Frame : (table["image"] ? Image : ByExtension);
+  const char* key = kind == Frame ? "frame" : (kind == Image ? "image" : "file");
+  if (kind != ByExtension) {
+    table.allow_keys({key, kind == Frame ? "field" : "range"});
   }
-  table.allow_keys({"image", "range"});
-  FieldFile file{table["image"].string()};
+  FieldFile file{kind, table[key].string(), table["field"] ? table["field"].string() : name,
+                 static_cast<bool>(table["field"])};
   if (table["range"]) {
     const std::vector<CaseEntry> ends = table["range"].items();
     table["range"].require(ends.size() == 2,
                            "needs the values of black and white; write it like [1, 2]");
-    file.black_and_white = {ends[0].number(), ends[1].number()};
+    file.black_and_white = cv::Vec2d(ends[0].number(), ends[1].number());
   }
   return file;
 }

@@ -7,6 +7,7 @@
 
 #include "ador/flow/equation.hpp"
 #include "ador/flow/stepper.hpp"
+#include "ador/formula/spelling.hpp"
 
 namespace ador::detail {
 namespace {
@@ -29,8 +30,8 @@ Names field_names(const Problem& problem) {
   return names;
 }
 
-// A formula gets x, y and t in these places. In 1-D, y has a name that nobody will type.
-Names coordinates(const Grid& grid) { return {"x", grid.dimensions == 2 ? "y" : "_", "t"}; }
+// A formula gets x, y and t in these places. In 1-D, y has no name.
+Names coordinates(const Grid& grid) { return {"x", grid.dimensions == 2 ? "y" : "", "t"}; }
 
 Formulas read_formulas(const CaseEntry& table, const Names& names, const Names& variables) {
   Formulas formulas;
@@ -40,6 +41,40 @@ Formulas read_formulas(const CaseEntry& table, const Names& names, const Names& 
     }
   }
   return formulas;
+}
+
+// Each may use the others, in any order, since a frame stores them by the alphabet.
+void read_constants(std::map<std::string, CaseEntry> waiting, Constants& constants) {
+  while (!waiting.empty()) {
+    const size_t count = std::erase_if(waiting, [&](const auto& item) {
+      const bool is_ready = !item.second.uses_any_of(waiting);
+      if (is_ready) {
+        constants[item.first] = item.second.number(item.first == "reynolds");
+      }
+      return is_ready;
+    });
+    if (count == 0) {
+      const CaseEntry& entry = waiting.begin()->second;
+      entry.require(false,
+                    "depends on constants that define each other; give one of them a number");
+    }
+  }
+}
+
+std::map<std::string, CaseEntry> named_constants(const CaseEntry& table) {
+  const Names taken{"x", "y", "t", "pi",    "rho",   "u",       "v",
+                    "p", "h", "s", "kappa", "gamma", "gravity", "reynolds"};
+  std::map<std::string, CaseEntry> entries;
+  for (const std::string& name : table.keys()) {
+    table[name].require(std::find(taken.begin(), taken.end(), name) == taken.end(),
+                        "already has a meaning; use another name");
+    const std::vector<Token> tokens = tokens_of(name);
+    table[name].require(
+        tokens.size() == 1 && tokens[0].kind == Token::Kind::Name && tokens[0].text == name,
+        "is not a name that a formula can use; write it with letters, digits and _");
+    entries.emplace(name, table[name]);
+  }
+  return entries;
 }
 
 void read_physics(const CaseEntry& root, Problem& problem, Constants& constants) {
@@ -54,23 +89,31 @@ void read_physics(const CaseEntry& root, Problem& problem, Constants& constants)
        {"incompressible", {Equations::Incompressible, {"reynolds"}}}});
   root.allow_keys(joined(common, own_keys));
   problem.equations = equations;
-  const auto read_constant = [&, &keys = own_keys](const std::string& key, double bound,
-                                                   double& value) {
-    if (std::find(keys.begin(), keys.end(), key) != keys.end()) {
-      constants[key] = value = root[key] ? root[key].number_above(bound, key == "reynolds") : value;
+  const std::array<std::tuple<std::string, double, double*>, 3> physical{
+      {{"gamma", 1, &problem.gamma},
+       {"gravity", 0, &problem.gravity},
+       {"reynolds", 0, &problem.reynolds}}};
+  std::map<std::string, CaseEntry> entries = named_constants(root["constants"]);
+  for (const auto& [key, bound, value] : physical) {
+    if (root[key]) {
+      entries.emplace(key, root[key]);
+    } else if (std::ranges::count(own_keys, key) > 0) {
+      constants[key] = *value;
     }
-  };
-  read_constant("gamma", 1, problem.gamma);
-  read_constant("gravity", 0, problem.gravity);
-  read_constant("reynolds", 0, problem.reynolds);
+  }
+  read_constants(entries, constants);
+  for (const auto& [key, bound, value] : physical) {
+    *value = root[key] ? root[key].number_above(bound, key == "reynolds") : *value;
+  }
 }
 
 void read_flux(const CaseEntry& entry, Problem& problem) {
   for (const CaseEntry& item : entry.items()) {
-    problem.flux.push_back(item.formula({"u"}));
+    problem.flux.push_back(item.formula({"u", "x", coordinates(problem.grid)[1]}));
   }
-  entry.require(std::ssize(problem.flux) == problem.grid.dimensions,
-                "needs one formula in u for each axis, like [\"sin(u)\", \"cos(u)\"] in 2-D");
+  entry.require(
+      std::ssize(problem.flux) == problem.grid.dimensions,
+      "needs one formula in u and the place for each axis, like [\"sin(u)\", \"cos(u)\"] in 2-D");
 }
 
 Formulas read_sources(const CaseEntry& table, const Problem& problem) {
@@ -80,19 +123,6 @@ Formulas read_sources(const CaseEntry& table, const Problem& problem) {
   }
   table.allow_keys(conserved);
   return read_formulas(table, conserved, joined(coordinates(problem.grid), field_names(problem)));
-}
-
-void read_constants(const CaseEntry& table, Constants& constants) {
-  const Names taken{"x", "y", "t", "pi",    "rho",   "u",       "v",
-                    "p", "h", "s", "kappa", "gamma", "gravity", "reynolds"};
-  Constants own;
-  for (const std::string& name : table.keys()) {
-    table[name].require(std::find(taken.begin(), taken.end(), name) == taken.end(),
-                        "already has a meaning; use another name");
-    own[name] = table[name].number();
-    table[name].explained([&] { return parse_formula("0", {}, own); });
-  }
-  constants.merge(own);
 }
 
 Grid read_grid(const CaseEntry& table) {
@@ -126,6 +156,10 @@ void read_initial(const CaseEntry& table, const FieldReader& read_field, Problem
   table.allow_keys(names);
   for (const std::string& name : names) {
     const CaseEntry entry = table[name];
+    if (!entry && names.size() > 1 && (name == "u" || name == "v")) {
+      problem.initial[name] = Formula::constant(0);
+      continue;
+    }
     problem.initial[name] = entry.is_table()
                                 ? read_stored_field(entry, name, read_field, problem.grid)
                                 : entry.formula(coordinates(problem.grid));
@@ -133,19 +167,42 @@ void read_initial(const CaseEntry& table, const FieldReader& read_field, Problem
   }
 }
 
+Segment::Kind read_kind(const CaseEntry& entry) {
+  using enum Segment::Kind;
+  static const std::map<std::string, Segment::Kind> synonyms{
+      {"reflective", Wall},      {"reflecting", Wall},       {"slip", Wall},
+      {"transmissive", Outflow}, {"zero-gradient", Outflow}, {"non-reflecting", Open}};
+  const std::string word = folded(entry.string());
+  entry.require(word != "inflow" && word != "inlet" && word != "dirichlet" && word != "fixed",
+                "is '", entry.string(),
+                "', which needs values; give a table of them, like { u = 1 }");
+  return synonyms.contains(word)
+             ? synonyms.at(word)
+             : entry.choice<Segment::Kind>(
+                   {{"periodic", Periodic}, {"wall", Wall}, {"outflow", Outflow}, {"open", Open}});
+}
+
 Segment read_segment(const CaseEntry& entry, const Problem& problem) {
-  const Choices<Segment::Kind> kinds{{"periodic", Segment::Kind::Periodic},
-                                     {"wall", Segment::Kind::Wall},
-                                     {"outflow", Segment::Kind::Outflow}};
   if (!entry.is_table()) {
-    return {entry.choice(kinds)};
+    return {read_kind(entry)};
   }
-  const Names names = field_names(problem);
-  entry.allow_keys(entry["type"] ? Names{"type", "where"} : joined(names, {"type", "where"}));
-  Segment segment{entry["type"] ? entry["type"].choice(kinds) : Segment::Kind::Given,
+  Names names = field_names(problem);
+  if (problem.equations == Equations::ShallowWater) {
+    for (const Component& component : equation_of(problem).components) {
+      entry[component.conserved].require(component.conserved == component.name ||
+                                             !entry[component.conserved] || !entry[component.name],
+                                         "and ", component.name, " are both set; keep one");
+      if (component.conserved != component.name) {
+        names.push_back(component.conserved);
+      }
+    }
+  }
+  const std::optional<Segment::Kind> kind =
+      entry["type"] ? std::optional(read_kind(entry["type"])) : std::nullopt;
+  entry.allow_keys(kind ? Names{"type", "where"} : joined(names, {"type", "where"}));
+  Segment segment{kind.value_or(Segment::Kind::Given),
                   read_formulas(entry, names, coordinates(problem.grid))};
-  entry.require(entry["type"] || !segment.values.empty(),
-                "is empty; give it field values, or a type");
+  entry.require(kind || !segment.values.empty(), "is empty; give it field values, or a type");
   if (entry["where"]) {
     segment.where = entry["where"].formula(coordinates(problem.grid));
   }
@@ -153,8 +210,9 @@ Segment read_segment(const CaseEntry& entry, const Problem& problem) {
 }
 
 Side read_side(const CaseEntry& entry, const Problem& problem) {
-  entry.require(static_cast<bool>(entry),
-                "is missing; set it to \"periodic\", \"wall\", \"outflow\" or a table of values");
+  entry.require(
+      static_cast<bool>(entry),
+      "is missing; set it to \"periodic\", \"wall\", \"open\", \"outflow\" or a table of values");
   const std::vector<CaseEntry> items = entry.items();
   Side side;
   for (const CaseEntry& item : items) {
@@ -165,6 +223,8 @@ Side read_side(const CaseEntry& entry, const Problem& problem) {
                  "u = 1 }, \"wall\"]");
     item.require(segment.kind != Segment::Kind::Wall || problem.equations != Equations::Scalar,
                  "is a wall, which a scalar law does not have; give u a value there");
+    item.require(segment.kind != Segment::Kind::Open || equation_of(problem).open_state,
+                 "is open, which serves gas and water; use \"outflow\", or give u a value there");
     item.require(!periodic || items.size() == 1,
                  "is periodic only in part; make the whole side periodic");
     item.require(periodic || problem.equations != Equations::Incompressible,
@@ -237,12 +297,21 @@ Schedule read_schedule(const CaseEntry& table) {
 
 }  // namespace
 
+double grid_proportion(const toml::table& document, const std::string& name) {
+  Constants constants;
+  const CaseEntry root(document, name, constants);
+  Problem problem;
+  read_physics(root, problem, constants);
+  const CaseEntry grid = root["grid"];
+  const std::vector<CaseEntry> counts = grid[grid["points"] ? "points" : "cells"].items();
+  return counts.size() == 2 ? counts[1].number_above(0) / counts[0].number_above(0) : 1;
+}
+
 Problem read_problem(const toml::table& document, const CaseSource& source) {
   Constants constants;
   const CaseEntry root(document, source.name, constants);
   Problem problem;
   read_physics(root, problem, constants);
-  read_constants(root["constants"], constants);
   problem.grid = read_grid(root["grid"]);
   root["equations"].require(
       problem.equations != Equations::Incompressible || problem.grid.dimensions == 2,
@@ -258,7 +327,8 @@ Problem read_problem(const toml::table& document, const CaseSource& source) {
   const double cfl = problem.time.cfl.value_or(0);
   const double most_cfl = stepping_of(problem).most_cfl;
   root["time"]["cfl"].require(cfl <= most_cfl * (1 + 1e-5), "is ", cfl,
-                              ", which is unstable; use at most ", most_cfl);
+                              ", which is unstable with this stepper and stencil; use at most ",
+                              most_cfl);
   root["exact"].allow_keys(field_names(problem));
   problem.exact = read_formulas(root["exact"], field_names(problem), coordinates(problem.grid));
   return problem;

@@ -8,10 +8,6 @@ namespace ador::detail {
 /// Text as UTF-8, with each byte that is not UTF-8 replaced by U+FFFD.
 std::string valid_utf8(std::string_view bytes);
 
-/// A text file as plain UTF-8 with "\n" line ends, whether it was saved with a byte-order mark, as
-/// UTF-16 or UTF-32, or with another system's line ends.
-std::string decode_text(std::string_view bytes);
-
 /// A CSV cell that a spreadsheet reads as this text, never as a formula.
 std::string csv_text(std::string_view content);
 

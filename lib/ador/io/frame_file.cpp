@@ -68,6 +68,8 @@ void FrameWriter::start(const Frame& piece) {
   own.set_attribute("version", Integers{kFrameVersion});
   own.set_attribute("time", std::vector{piece.time});
   own.set_attribute("steps", Integers{piece.steps});
+  own.set_attribute("film", std::vector{piece.film});
+  own.set_attribute("vacuum_share", std::vector{piece.vacuum_share});
   own.write_text("case", flow_.text);
   create_arrays(file_->create_group(kConserved), piece.conserved, grid.size());
 }
@@ -109,6 +111,8 @@ FrameReader::FrameReader(Path path) : path_(std::move(path)) {
   reading([&] {
     time_ = own.number_attribute("time");
     steps_ = static_cast<int64_t>(own.number_attribute("steps"));
+    film_ = own.has_attribute("film") ? own.number_attribute("film") : 0;
+    vacuum_share_ = own.has_attribute("vacuum_share") ? own.number_attribute("vacuum_share") : 0;
     case_text_ = own.read_text("case");
     field_names_ = file_->open_group(kFields).members();
     for (const char* place : {kFields, kConserved}) {
@@ -130,8 +134,12 @@ void FrameReader::require_grid(const Grid& grid) const {
 
 Frame FrameReader::read(cv::Rect cells) const {
   return reading([&] {
-    return Frame{time_, steps_, read_arrays(file_->open_group(kFields), cells),
-                 read_arrays(file_->open_group(kConserved), cells)};
+    return Frame{time_,
+                 steps_,
+                 read_arrays(file_->open_group(kFields), cells),
+                 read_arrays(file_->open_group(kConserved), cells),
+                 film_,
+                 vacuum_share_};
   });
 }
 

@@ -54,6 +54,8 @@ class FrameReader {
   std::optional<Hdf5Group> file_;
   double time_ = 0;
   int64_t steps_ = 0;
+  double film_ = 0;
+  double vacuum_share_ = 0;
   std::string case_text_;
   std::vector<std::string> field_names_;
   cv::Rect cells_;

@@ -138,6 +138,10 @@ void Hdf5Group::set_attribute(const std::string& name, const std::string& value)
   write_attribute(*id_, name, *text_type(value.size()), space_of({}), value.c_str());
 }
 
+bool Hdf5Group::has_attribute(const std::string& name) const {
+  return H5Aexists(*id_, name.c_str()) > 0;
+}
+
 double Hdf5Group::number_attribute(const std::string& name) const {
   const Id attribute = own(H5Aopen(*id_, name.c_str(), H5P_DEFAULT), name);
   check(H5Sget_simple_extent_npoints(*own(H5Aget_space(*attribute), name)) == 1 ? 0 : -1, name);

@@ -24,6 +24,7 @@ class Hdf5Group {
   void set_attribute(const std::string& name, const std::vector<double>& values) const;
   void set_attribute(const std::string& name, const std::vector<int64_t>& values) const;
   void set_attribute(const std::string& name, const std::string& value) const;
+  [[nodiscard]] bool has_attribute(const std::string& name) const;
   [[nodiscard]] double number_attribute(const std::string& name) const;
 
   /// Of doubles. One row is stored with one dimension.

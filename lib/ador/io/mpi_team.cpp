@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <thread>
 
+#include "ador/core/require.hpp"
+
 #ifdef ADOR_MPI
 #include <mpi.h>
 #endif
@@ -117,6 +119,14 @@ std::unique_ptr<Team> launched_team() {
   }
 #endif
   return std::make_unique<AnnouncedTeam>();
+}
+
+void require_no_unconnected_tasks() {
+  const int tasks = announced({"SLURM_STEP_NUM_TASKS"}, 1);
+  const bool has_launcher = announced({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"}, -1) >= 0;
+  require(tasks <= 1 || has_launcher, "srun started ", tasks,
+          " tasks with no PMI, so each would run the whole case alone; use srun --mpi=pmix, or if "
+          "each task has its own case, unset SLURM_STEP_NUM_TASKS");
 }
 
 bool is_connected(const Team& team) { return dynamic_cast<const AnnouncedTeam*>(&team) == nullptr; }

@@ -3,22 +3,30 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace ador::detail {
 namespace {
 
-size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    size_t diagonal = row[0]++;
-    for (size_t j = 1; j < row.size(); ++j) {
-      const size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
-    }
+// Whether one slip of the fingers turns `meant` into `typed`: a letter left out, added, or swapped
+// with the next. In a short word, another letter more often means another word.
+bool is_one_slip(std::string_view typed, std::string_view meant) {
+  constexpr size_t kMinLength = 3;
+  constexpr size_t kMinLengthToMistype = 6;
+  const size_t longer = std::max(typed.size(), meant.size());
+  while (!typed.empty() && meant.starts_with(typed.front())) {
+    typed.remove_prefix(1);
+    meant.remove_prefix(1);
   }
-  return row.back();
+  while (!typed.empty() && meant.ends_with(typed.back())) {
+    typed.remove_suffix(1);
+    meant.remove_suffix(1);
+  }
+  if (typed.size() == 1 && meant.size() == 1) {
+    return longer >= kMinLengthToMistype;
+  }
+  const bool is_swap =
+      typed.size() == 2 && std::equal(typed.begin(), typed.end(), meant.rbegin(), meant.rend());
+  return longer >= kMinLength && (is_swap || typed.size() + meant.size() == 1);
 }
 
 }  // namespace
@@ -29,18 +37,22 @@ std::string lower_case(std::string name) {
   return name;
 }
 
+std::string folded(std::string_view name) {
+  name.remove_prefix(std::min(name.size(), name.find_first_not_of(' ')));
+  std::string plain = lower_case(std::string(name.substr(0, name.find_last_not_of(' ') + 1)));
+  std::ranges::replace_if(
+      plain, [](char c) { return c == '_' || c == ' '; }, '-');
+  return plain;
+}
+
 std::string suggestion(std::string_view given, const std::vector<std::string>& known) {
-  const std::string typed = lower_case(std::string(given));
-  const auto unlikeness = [&](const std::string& name) {
-    return std::pair(edit_distance(typed, name),
-                     !typed.starts_with(name) && !name.starts_with(typed));
-  };
-  const auto nearest =
-      std::min_element(known.begin(), known.end(),
-                       [&](const auto& a, const auto& b) { return unlikeness(a) < unlikeness(b); });
-  if (nearest != known.end() &&
-      edit_distance(typed, *nearest) <= std::min<size_t>(3, typed.size() / 2)) {
-    return fmt::format("did you mean '{}'?", *nearest);
+  const std::string typed = folded(given);
+  std::vector<std::string> likely;
+  std::ranges::copy_if(known, std::back_inserter(likely), [&](const std::string& name) {
+    return (typed == folded(name) && typed.size() > 1) || is_one_slip(typed, folded(name));
+  });
+  if (likely.size() == 1) {
+    return fmt::format("did you mean '{}'?", likely[0]);
   }
   return fmt::format("use one of: {}", fmt::join(known, ", "));
 }

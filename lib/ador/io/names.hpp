@@ -9,8 +9,14 @@
 
 namespace ador::detail {
 
-/// The remedy for a name that is not among `known`: the likely one, or else all of them.
+/// The remedy for a name that is not among `known`: the one that it is a slip for, if just one, or
+/// else all of them.
 std::string suggestion(std::string_view given, const std::vector<std::string>& known);
+
+std::string lower_case(std::string name);
+
+/// A name without what people vary: letter case, spaces around it, and `_` or a space for `-`.
+std::string folded(std::string_view name);
 
 template <class Value>
 using Choices = std::vector<std::pair<std::string, Value>>;
@@ -28,14 +34,12 @@ std::vector<std::string> names_in(const Choices<Value>& choices) {
 template <class Value>
 Value choose(std::string_view what, std::string_view given, const Choices<Value>& choices) {
   for (const auto& [name, value] : choices) {
-    if (name == given) {
+    if (folded(name) == folded(given)) {
       return value;
     }
   }
   throw InvalidArgument(
       text("unknown ", what, " '", given, "'; ", suggestion(given, names_in(choices))));
 }
-
-std::string lower_case(std::string name);
 
 }  // namespace ador::detail

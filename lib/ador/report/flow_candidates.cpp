@@ -5,7 +5,7 @@
 
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/flow/prescriptions.hpp"
-#include "ador/io/expression.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/report/flow_comparison.hpp"
 
 namespace ador::detail {

@@ -105,6 +105,12 @@ std::unique_ptr<Simulation> start_simulation(const Case& flow, const RunOptions&
       start.earlier = [last = frame_to_resume(flow, folder)](cv::Rect cells) {
         return last.read(cells);
       };
+      // The files that the run started from may be gone.
+      if (flow.problem.starts_from_files && folder.times().contains(0)) {
+        start.first = [path = folder.path_of(0)](cv::Rect cells) {
+          return FrameReader(path).read(cells);
+        };
+      }
     });
   }
   auto simulation = std::make_unique<Simulation>(flow.problem, start);
@@ -142,10 +148,14 @@ RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress&
   }
   const int64_t steps = simulation->steps() - steps_before;
   const double seconds = simulation->seconds();
+  const Drift drift = simulation->drift();
+  const std::vector<std::string> warnings = simulation->warnings();
   simulation.reset();  // the animation can use its memory
   RunSummary summary = recorder.finish();
   summary.steps = steps;
   summary.seconds = seconds;
+  summary.drift = drift;
+  summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
   return summary;
 }
 

@@ -6,6 +6,7 @@
 #include "ador/core/progress.hpp"
 #include "ador/core/team.hpp"
 #include "ador/flow/exact.hpp"
+#include "ador/flow/simulation.hpp"
 #include "ador/io/case_file.hpp"
 #include "ador/io/files.hpp"
 
@@ -29,8 +30,8 @@ struct RunSummary {
   std::string exact;                   ///< the name of the exact solution, if there is one
   int64_t steps = 0;
   double seconds = 0;  ///< spent stepping
-  /// By conserved field: the change in its total, over the total of its magnitude.
-  std::vector<std::pair<std::string, double>> drift;
+  Drift drift;
+  std::vector<std::string> warnings;
   Path picture;  ///< of the whole run
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <opencv2/core.hpp>
+#include <utility>
 
 #include "ador/io/raster.hpp"
 
@@ -70,7 +71,7 @@ FrameReview::FrameReview(const Case& flow, const FrameFolder& folder)
       title_(Path(flow.name).stem().string()),
       merged_(cells_merged(flow.problem.grid)),
       preview_grid_(coarsened(flow.problem.grid, merged_)),
-      exact_(exact_solution(flow.problem)),
+      exact_(exact_solution(flow.problem, &summary_.warnings)),
       curves_(flow.problem) {
   summary_.exact = exact_ ? exact_->name : "";
 }
@@ -121,26 +122,17 @@ void FrameReview::measure(int number) {
   const Grid& grid = flow_.problem.grid;
   OutputSummary& output =
       summary_.outputs.emplace_back(OutputSummary{folder_.path_of(number), file.time()});
-  Totals totals;
+  if (!exact_) {
+    return;
+  }
   for (const cv::Rect cells : pieces_of(grid.cells())) {
     const Frame piece = file.read(cells);
-    if (exact_) {
-      add_errors(errors_of(in_order(piece.fields), exact_->at(piece.time, cells)),
-                 1.0 * cells.area() / grid.x.count / grid.y.count, output.errors);
-    }
-    for (const auto& [name, values] : piece.conserved) {
-      totals[name].sum += cv::sum(values)[0];
-      totals[name].magnitude += cv::norm(values, cv::NORM_L1);
-    }
+    add_errors(errors_of(in_order(piece.fields), exact_->at(piece.time, cells), piece.film),
+               output.errors);
   }
-  summary_.drift.clear();
-  const Equation equation = equation_of(flow_.problem);
-  for (const Component& component : equation.components) {
-    const Total now = totals[component.conserved];
-    Total& start = at_start_.try_emplace(component.conserved, now).first->second;
-    start.magnitude = std::max(start.magnitude, now.magnitude);
-    summary_.drift.emplace_back(component.conserved,
-                                start.magnitude == 0 ? 0 : (now.sum - start.sum) / start.magnitude);
+  const std::optional<std::string> doubt = doubt_about(*exact_, file.time(), output.errors);
+  if (doubt && file.time() > 0 && !std::exchange(has_doubted_, true)) {
+    summary_.warnings.push_back(*doubt);
   }
 }
 

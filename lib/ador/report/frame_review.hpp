@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "ador/io/frame_folder.hpp"
 #include "ador/report/flow_pictures.hpp"
 #include "ador/report/flow_run.hpp"
@@ -17,16 +15,10 @@ class FrameReview {
   /// Measures a frame, and writes whichever of its picture and CSV is missing.
   void review(int number);
 
-  /// Draws the whole run. The summary lacks the steps and seconds.
+  /// Draws the whole run. The summary lacks what only the solver knows.
   RunSummary finish();
 
  private:
-  struct Total {
-    double sum = 0;
-    double magnitude = 0;
-  };
-  using Totals = std::map<std::string, Total>;
-
   [[nodiscard]] NamedFields in_order(const NamedFields& fields) const;
   [[nodiscard]] Frame preview_of(int number) const;
   void measure(int number);
@@ -39,10 +31,10 @@ class FrameReview {
   std::string title_;
   cv::Size merged_;  // how many cells make one of a preview
   Grid preview_grid_;
+  RunSummary summary_;
   std::optional<ExactSolution> exact_;
   ExactCurves curves_;
-  Totals at_start_;  // with the largest magnitudes so far
-  RunSummary summary_;
+  bool has_doubted_ = false;
 };
 
 }  // namespace ador::detail

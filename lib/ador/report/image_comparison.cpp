@@ -8,10 +8,10 @@
 
 #include "ador/core/reporting.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/image/denoise.hpp"
 #include "ador/image/quality.hpp"
 #include "ador/io/encoding.hpp"
-#include "ador/io/expression.hpp"
 
 namespace ador::detail {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "ador/core/parallel.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/formula/parser.hpp"
 #include "ador/io/embedded.hpp"
-#include "ador/io/expression.hpp"
 #include "ador/io/raster.hpp"
 #include "ador/report/chart.hpp"
 #include "ador/report/edge_curves.hpp"

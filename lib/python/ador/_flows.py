@@ -1,4 +1,3 @@
-import codecs
 import json
 import os
 from collections.abc import Mapping, Sequence
@@ -79,9 +78,7 @@ def _text_of(case: str | os.PathLike[str]) -> str:
         saved = file.read(_MOST_CASE_BYTES + 1)
     if len(saved) > _MOST_CASE_BYTES:
         raise ValueError(f"{path} is over the limit of 1 MiB; check that it is a case")
-    is_wide = saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = saved.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _core.decode_text(saved)
 
 
 def _toml(value: object) -> str:

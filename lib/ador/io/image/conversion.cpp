@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cfloat>
 #include <opencv2/core.hpp>
+#include <utility>
 
 #include "ador/core/channels.hpp"
 #include "ador/core/require.hpp"

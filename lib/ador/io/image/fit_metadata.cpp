@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "ador/core/require.hpp"
 #include "ador/io/image/tiff/conventions.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <opencv2/core.hpp>
+#include <utility>
 
 #include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"

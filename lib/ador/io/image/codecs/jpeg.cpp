@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <opencv2/core.hpp>
+#include <utility>
 
 #include "ador/io/image/bytes.hpp"
 #include "ador/io/image/format.hpp"

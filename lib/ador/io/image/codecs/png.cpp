@@ -1,5 +1,7 @@
 #include <png.h>
 
+#include <utility>
+
 #include "ador/io/image/bytes.hpp"
 #include "ador/io/image/codecs/png_chunks.hpp"
 #include "ador/io/image/format.hpp"

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "ador/core/error.hpp"
 #include "ador/io/image/bytes.hpp"

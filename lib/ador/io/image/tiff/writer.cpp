@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <opencv2/core.hpp>
+#include <utility>
 
 #include "ador/core/channels.hpp"
 #include "ador/io/image/tiff/gdal.hpp"

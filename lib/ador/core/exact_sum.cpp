@@ -1,0 +1,84 @@
+#include "ador/core/exact_sum.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+namespace ador::detail {
+namespace {
+
+constexpr unsigned kFractionBits = 52;
+constexpr int kLeastExponent = -1074;  // of a double's last bit
+
+}  // namespace
+
+void ExactSum::add(double value) {
+  if (value == 0 || !std::isfinite(value)) {
+    is_spoilt_ |= value != 0;
+    return;
+  }
+  const auto bits = std::bit_cast<uint64_t>(std::abs(value));
+  const auto exponent = static_cast<int>(bits >> kFractionBits);
+  const uint64_t hidden = uint64_t{1} << kFractionBits;
+  const uint64_t mantissa = bits % hidden + (exponent > 0 ? hidden : 0);
+  const int place = std::max(exponent - 1, 0);
+  const int digit = place / kDigitBits;
+  const unsigned shift = place % kDigitBits;
+  const uint64_t upper = mantissa >> (kDigitBits - shift);
+  const int64_t sign = value < 0 ? -1 : 1;
+  digits_[digit] += sign * static_cast<uint32_t>(mantissa << shift);
+  digits_[digit + 1] += sign * static_cast<uint32_t>(upper);
+  digits_[digit + 2] += sign * static_cast<uint32_t>(upper >> unsigned{kDigitBits});
+  first_ = std::min(first_, digit);
+  end_ = std::max(end_, digit + 3);
+}
+
+// Leaves each digit within half the base either way, which is the same for any order of adding.
+void ExactSum::carry() {
+  constexpr int64_t kBase = int64_t{1} << kDigitBits;
+  for (int i = first_; i < end_ && i + 1 < kDigits; ++i) {
+    const int64_t carried = (digits_[i] + kBase / 2) >> kDigitBits;
+    digits_[i] -= carried * kBase;
+    digits_[i + 1] += carried;
+    end_ = std::max(end_, carried != 0 ? i + 2 : 0);
+  }
+}
+
+void ExactSum::take(ExactSum& other) {
+  for (int i = other.first_; i < other.end_; ++i) {
+    digits_[i] += other.digits_[i];
+  }
+  first_ = std::min(first_, other.first_);
+  end_ = std::max(end_, other.end_);
+  is_spoilt_ |= other.is_spoilt_;
+  if (other.end_ > 0) {
+    carry();
+  }
+  other.clear();
+}
+
+void ExactSum::clear() {
+  std::fill(digits_.begin() + std::min(first_, end_), digits_.begin() + end_, 0);
+  first_ = kDigits;
+  end_ = 0;
+  is_spoilt_ = false;
+}
+
+double ExactSum::total(Team& team) const {
+  ExactSum all;
+  for (int rank = 0; rank < team.size(); ++rank) {
+    std::string bytes(reinterpret_cast<const char*>(this), sizeof(ExactSum));
+    team.broadcast(bytes, rank);
+    ExactSum theirs;
+    std::memcpy(static_cast<void*>(&theirs), bytes.data(), sizeof theirs);
+    all.take(theirs);
+  }
+  double sum = 0;
+  for (int i = all.first_; i < all.end_; ++i) {
+    sum += std::ldexp(static_cast<double>(all.digits_[i]), kLeastExponent + kDigitBits * i);
+  }
+  return all.is_spoilt_ ? NAN : sum;
+}
+
+}  // namespace ador::detail

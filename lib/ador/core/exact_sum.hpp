@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "ador/core/team.hpp"
+
+namespace ador::detail {
+
+/// A sum of doubles with no rounding, so that it does not depend on their order, and hence on
+/// threads or ranks. It is one fixed-point number as wide as a double's range (Kulisch's
+/// accumulator).
+class ExactSum {
+ public:
+  /// Up to two billion may be added between calls of `take`. One that is not finite spoils the sum.
+  void add(double value);
+
+  /// Adds `other`, and empties it.
+  void take(ExactSum& other);
+  void clear();
+
+  /// The sum of all ranks' sums. All must call it.
+  [[nodiscard]] double total(Team& team) const;
+
+ private:
+  static constexpr int kDigitBits = 32;
+  static constexpr int kDigits = 70;
+
+  void carry();
+
+  std::array<int64_t, kDigits> digits_{};
+  int first_ = kDigits;  // the digits in use
+  int end_ = 0;
+  bool is_spoilt_ = false;
+};
+
+}  // namespace ador::detail

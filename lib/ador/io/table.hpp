@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ador/io/files.hpp"
+
+namespace ador::detail {
+
+/// Columns of numbers in a text file, as programs and spreadsheets save them: between commas,
+/// semicolons, tabs, bars or spaces, with a decimal point or comma, and perhaps a title and a
+/// header. What could be read in two ways is refused, with its line.
+class Table {
+ public:
+  static constexpr size_t kMaxBytes = 256U << 20U;
+
+  explicit Table(const Path& path);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+  ~Table() = default;
+
+  [[nodiscard]] bool has_header() const { return !names_.empty(); }
+  [[nodiscard]] size_t column_count() const { return width_; }
+
+  /// A column by its name, in any letter case, and with or without a unit in brackets.
+  [[nodiscard]] std::optional<size_t> find(const std::string& name) const;
+  [[nodiscard]] size_t require(const std::string& name) const;
+
+  /// All are finite.
+  [[nodiscard]] std::vector<double> numbers(size_t column) const;
+
+ private:
+  struct Row {
+    size_t line;
+    std::string_view text;
+  };
+
+  template <class... Parts>
+  [[noreturn]] void fail(const Row& row, const Parts&... message) const;
+  [[nodiscard]] std::vector<std::string_view> cells_of(const Row& row) const;
+  void choose_delimiter();
+  void find_header();
+  void choose_decimal_mark();
+
+  std::string name_;
+  std::string content_;
+  std::vector<Row> rows_;
+  std::vector<std::string> names_;
+  size_t width_ = 0;
+  char delimiter_ = ' ';
+  std::optional<char> decimal_mark_;  // unset if nothing in the file tells
+};
+
+}  // namespace ador::detail
