@@ -70,10 +70,14 @@ struct Bounded : Decoupled<1, kNoteCount> {
         least_bend(this->span / std::pow(std::max(sweep.field.width, sweep.field.height), 2)) {}
 
   struct Face : Base::Face {
-    using Base::Face::Face;
-
     Doubles lowest;
     Doubles highest;
+
+    Face() = default;
+
+    // An inherited constructor would not be compiled for the SIMD target.
+    HWY_INLINE Face(const Bounded& law, const std::array<typename Base::Notes, 4>& cells)
+        : Base::Face(law, cells) {}
 
     // A smooth peak may lie between the samples, so where the curvature is even, only the flux's
     // own domain binds. A source may have taken the nearest cells past the bounds of the step's
