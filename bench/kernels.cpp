@@ -4,7 +4,7 @@
 #include <opencv2/core.hpp>
 
 #include "ador/diffusion/kernel.hpp"
-#include "ador/flow/shock_capturing.hpp"
+#include "ador/flow/terms/shock_capturing.hpp"
 
 namespace ador::bench {
 namespace {
@@ -40,8 +40,7 @@ void euler(benchmark::State& state, double noise) {
     });
   }
   Planes out = detail::make_planes(4, tile.planes[0].size(), CV_64F);
-  const auto term = detail::shock_capturing_term(
-      {.equations = detail::Equations::Euler, .grid = {.dimensions = 2}});
+  const auto term = detail::shock_capturing_term({.equations = "euler", .grid = {.dimensions = 2}});
   while (state.KeepRunning()) {
     term->add_rate(tile, {.euler_step = 0.1}, 0.1, out);
   }

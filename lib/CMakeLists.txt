@@ -2,11 +2,28 @@ find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS ador/core/*.cpp ador/diffusion/*.cpp ador/image/*.cpp ador/flow/*.cpp)
+# A static library of the sources in these folders of lib/ador. A name that ends in "/" takes the
+# folders below it too.
+function(ador_library target)
+  set(sources "")
+  foreach(folder IN LISTS ARGN)
+    if(folder MATCHES "/$")
+      file(GLOB_RECURSE found CONFIGURE_DEPENDS ador/${folder}*.cpp)
+    else()
+      file(GLOB found CONFIGURE_DEPENDS ador/${folder}/*.cpp)
+    endif()
+    list(APPEND sources ${found})
+  endforeach()
+  add_library(${target} STATIC ${sources})
+endfunction()
+
 include(embed.cmake)
-ador_embed_bytes(${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp ${CMAKE_CURRENT_SOURCE_DIR}/ador/image/fitted/grey.bin
-                 ${CMAKE_CURRENT_SOURCE_DIR}/ador/image/fitted/colour.bin)
-add_library(ador STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/fitted.cpp)
+
+# The public library.
+ador_library(ador core diffusion image/ flow/)
+file(GLOB weights CONFIGURE_DEPENDS ador/image/learned/weights/*)
+ador_embed_bytes(${CMAKE_CURRENT_BINARY_DIR}/embedded_weights.cpp ${weights})
+target_sources(ador PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded_weights.cpp)
 add_library(ador::ador ALIAS ador)
 # The public headers are ador.hpp and those that it lists.
 file(STRINGS ador/ador.hpp headers REGEX "^#include")
@@ -21,6 +38,7 @@ set(ador_simd_targets ${ador_simd_targets} PARENT_SCOPE)
 target_compile_definitions(ador PRIVATE ${ador_simd_targets})
 
 # Highway compiles a SIMD file by including it once for each target, so it must stand alone.
+get_target_property(sources ador SOURCES)
 foreach(source IN LISTS sources)
   file(STRINGS ${source} simd REGEX "foreach_target")
   if(simd)
@@ -40,17 +58,16 @@ if(ADOR_PROGRAM OR ADOR_PYTHON)
   find_package(fmt REQUIRED)
   find_package(tomlplusplus REQUIRED)
 
-  file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/cases/*.toml ador/report/page/*)
+  file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/cases/*.toml ador/plot/page/*)
   ador_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp ${embedded})
 
-  file(GLOB case_sources CONFIGURE_DEPENDS ador/io/case_*.cpp ador/formula/*.cpp ador/io/names.cpp
-       ador/io/memory.cpp)
-  add_library(ador_cases STATIC ${case_sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
+  ador_library(ador_cases formula io io/case)
+  target_sources(ador_cases PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
   target_link_libraries(ador_cases PUBLIC ador::ador fmt::fmt
                         PRIVATE tomlplusplus::tomlplusplus)
 endif()
 
-# Image files, frames and reports.
+# What only the program needs.
 if(ADOR_PROGRAM)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(vips REQUIRED IMPORTED_TARGET GLOBAL vips-cpp>=8.14)
@@ -61,17 +78,20 @@ if(ADOR_PROGRAM)
   pkg_check_modules(heif REQUIRED libheif>=1.15)  # for its header; it is loaded when it is needed
   find_package(nlohmann_json REQUIRED)
 
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ador/io/*.cpp ador/jobs/*.cpp ador/report/*.cpp)
-  list(REMOVE_ITEM sources ${case_sources})
-  add_library(ador_files STATIC ${sources})
+  ador_library(ador_files io/image/ io/frame io/fields)
   target_link_libraries(ador_files PUBLIC ador_cases opencv_imgproc
-                        PRIVATE PkgConfig::vips PkgConfig::codecs HDF5::HDF5 nlohmann_json::nlohmann_json
-                                ${CMAKE_DL_LIBS})
+                        PRIVATE PkgConfig::codecs HDF5::HDF5 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
   target_include_directories(ador_files SYSTEM PRIVATE ${heif_INCLUDE_DIRS})
-  target_compile_definitions(ador_files PRIVATE ADOR_VIPS_LIBDIR="${vips_libdir}")
+
+  ador_library(ador_jobs plot jobs/)
+  target_link_libraries(ador_jobs PUBLIC ador_files PRIVATE PkgConfig::vips nlohmann_json::nlohmann_json)
+  target_compile_definitions(ador_jobs PRIVATE ADOR_VIPS_LIBDIR="${vips_libdir}")
+
+  # Without MPI, it can still tell that a launcher started it, and refuse to run.
+  ador_library(ador_mpi core/mpi)
+  target_link_libraries(ador_mpi PUBLIC ador::ador)
   if(TARGET MPI::MPI_C)
-    target_link_libraries(ador_files PRIVATE MPI::MPI_C)
-    set_source_files_properties(ador/io/mpi_team.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-                                COMPILE_DEFINITIONS "ADOR_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+    target_link_libraries(ador_mpi PRIVATE MPI::MPI_C)
+    target_compile_definitions(ador_mpi PRIVATE ADOR_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   endif()
 endif()

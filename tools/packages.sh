@@ -9,6 +9,7 @@
     nlohmann-json3-dev fonts-dejavu-core libopenmpi-dev openmpi-bin)
   test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev chromium)
   reader_packages=(python3-venv libij-java default-jdk-headless)
+  model_packages=(python3-torch python3-pytest)
   python_packages=(python3-venv python3-dev)
   packaging_packages=(git clang dpkg-dev file groff-base)
   lint_packages=(clang-format clang-tidy shellcheck)

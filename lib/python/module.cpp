@@ -15,11 +15,12 @@
 #include "ador/ador.hpp"
 #include "ador/core/require.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
-#include "ador/flow/history.hpp"
+#include "ador/flow/time/history.hpp"
 #include "ador/formula/parser.hpp"
-#include "ador/io/case_file.hpp"
-#include "ador/io/case_text.hpp"
+#include "ador/io/case/case_file.hpp"
+#include "ador/io/case/find_case.hpp"
 #include "ador/io/memory.hpp"
+#include "ador/io/text_decoding.hpp"
 
 namespace ador::python {
 namespace {
@@ -184,6 +185,8 @@ void define(nb::module_& module) {
              exact("values"));
   module.def("edge_stopping_names", detail::edge_stopping_names);
   module.def("case_names", detail::built_in_case_names);
+  module.attr("max_case_bytes") = detail::kMaxCaseBytes;
+  module.def("is_case_name", detail::is_case_name);
   module.def("case_text", [](const std::string& name) { return detail::built_in_case(name).text; });
   module.def("decode_text", [](const nb::bytes& saved) {
     return detail::decode_text({saved.c_str(), saved.size()});

@@ -26,6 +26,7 @@ double sine_error(const Stencil& stencil, int order, int count, Axis axis = Axis
 
 }  // namespace
 
+// The values come from tools/reference/paper.py.
 TEST(Stencil, DscWeightsMatchIndependentValues) {
   const std::vector<std::pair<int, std::vector<double>>> known{
       {1, {0, 0.9523448, -0.41128878, 0.21479624}},

@@ -60,7 +60,7 @@ def test_a_tiny_image_names_the_method_that_it_got():
     np.save("in.npy", noisy(scene(size=(7, 200))))
     record = denoise("in.npy")
     assert record["method"] == "perona-malik"
-    assert "super diffusion" not in record["account"] and "under 8 pixels" in record["notes"]
+    assert "learned" not in record["account"] and "under 8 pixels" in record["notes"]
 
 
 @pytest.mark.parametrize("flags", [(), ("--volume",), ("--method", "edge-enhancing")])

@@ -1,15 +1,16 @@
 #pragma once
 
-#include "ador/flow/history.hpp"
-#include "ador/io/find_case.hpp"
-#include "ador/io/frame_file.hpp"
+#include "ador/flow/time/history.hpp"
+#include "ador/io/case/find_case.hpp"
+#include "ador/io/fields/field_file.hpp"
+#include "ador/io/frame/frame_file.hpp"
 #include "support/fields.hpp"
 
 namespace ador::test {
 
 inline Problem built_in(const std::string& name, const std::vector<std::string>& settings = {},
                         const std::string& cells = "") {
-  return read_case(find_case(name), {settings, cells}).problem;
+  return read_case(find_case(name, detail::read_field_file), {settings, cells}).problem;
 }
 
 inline History run_case(const std::string& name, const std::vector<std::string>& settings = {},

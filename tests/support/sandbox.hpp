@@ -10,7 +10,7 @@
 
 #include "ador/io/encoding.hpp"
 #include "ador/io/files.hpp"
-#include "ador/io/vips.hpp"
+#include "ador/plot/vips.hpp"
 #include "support/fields.hpp"
 
 namespace ador::test {

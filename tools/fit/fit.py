@@ -1,48 +1,25 @@
-"""Fits the constants of super diffusion, and writes them as ador embeds them."""
+"""Trains the default denoiser, and writes its weights as ador embeds them."""
 
 import argparse
 from pathlib import Path
 
 import torch
 from torch import Tensor
-from torch.nn import functional
 
 import model
 import samples
+import weights
 
 ROUNDS = {"grey": 12000, "colour": 3000}
 CROPS = {"grey": 4, "colour": 2}
 
 
-def loss_on(method: model.SuperDiffusion, crops: list[Tensor]) -> Tensor:
+def loss_on(method: model.Network, crops: list[Tensor]) -> Tensor:
     """The share of the noise left, in decibels. The floor keeps flat crops from dominating."""
     clean, noisy, sigmas = samples.batch(crops)
-    left = (method(noisy, sigmas) - clean)[..., 3:-3, 3:-3].square().mean((1, 2, 3))
+    result = model.denoise(noisy, sigmas, method.weights())
+    left = (result - clean)[..., 3:-3, 3:-3].square().mean((1, 2, 3))
     return 10 * torch.log10(left / (noisy - clean).square().mean((1, 2, 3)) + 0.04).mean()
-
-
-def rows_of(step: model.Step) -> list[Tensor]:
-    """In the order that bank_constants.cpp reads. It makes the twin hidden units itself."""
-    constants = step.constants()
-    half = model.HIDDEN // 2
-    tables = [constants["gather"][:, :half], constants["spread"][:, :half], constants["own"]]
-    if step.is_grey:
-        tables += [constants["turn"], constants["second_edge"]]
-        tables += [constants["analysis"][:half], constants["synthesis"][:half]]
-    rows = [row for table in tables for row in table.reshape(-1, model.FILTERS)]
-    short = [constants[name] for name in ("bias", "trust", "window")]
-    return rows + [functional.pad(row, (0, model.FILTERS - len(row))) for row in short]
-
-
-def write_constants(method: model.SuperDiffusion, path: Path) -> None:
-    """Each row is a little-endian float, then 64 signed bytes that it multiplies."""
-    with path.open("wb") as file:
-        for row in (
-            row.detach() for level in method.levels for step in level for row in rows_of(step)
-        ):
-            unit = row.abs().max().clamp(min=1e-12) / 127
-            file.write(unit.numpy().astype("<f4").tobytes())
-            file.write((row / unit).round().numpy().astype("i1").tobytes())
 
 
 def main() -> None:
@@ -59,7 +36,7 @@ def main() -> None:
     torch.set_flush_denormal(True)
     grey, colour = samples.load(arguments.grey), samples.load(arguments.colour)
     is_grey = arguments.kind == "grey"
-    method = model.SuperDiffusion(1 if is_grey else 3)
+    method = model.Network(1 if is_grey else 3)
     optimiser = torch.optim.Adam(method.parameters(), betas=(0.9, 0.99), fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, 6e-3, rounds, pct_start=0.01, anneal_strategy="linear", cycle_momentum=False
@@ -80,7 +57,7 @@ def main() -> None:
         if round_number % 250 == 0:
             print(f"round {round_number}: {recent / 250:.2f} dB", flush=True)
             recent = 0.0
-            write_constants(method, arguments.output)
+            weights.write(method.weights(), 1 if is_grey else 3, arguments.output)
 
 
 if __name__ == "__main__":

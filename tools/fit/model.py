@@ -1,4 +1,7 @@
-"""Super diffusion in PyTorch, step for step as ador runs it. See docs/methods.md."""
+"""The default denoiser in PyTorch: the network that is trained, and the C++ code's reference.
+
+docs/methods.md gives the formulas. A name that ends in _k holds cosine coefficients.
+"""
 
 import math
 
@@ -57,120 +60,144 @@ def paired(weights: Tensor) -> Tensor:
 
 def log_energy(responses: Tensor) -> Tensor:
     energy = responses * responses
-    return torch.log(
-        1 + (energy.sum(1, keepdim=True) if energy.shape[1] > 1 else energy)
-    ) / math.log(2)
+    return torch.log2(1 + (energy.sum(1, keepdim=True) if energy.shape[1] > 1 else energy))
 
 
 def lorentz(log_ratio: Tensor) -> Tensor:
     """1 / (1 + r^2), from log2(r^2)."""
-    return torch.sigmoid(-math.log(2) * log_ratio)
+    return 1 / (1 + torch.exp2(log_ratio.clamp(-60, 60)))
 
 
 class Step(nn.Module):
     def __init__(self, channels: int, index: int) -> None:
         super().__init__()
-        self.shift = SHIFTS[index % len(SHIFTS)]
         half = HIDDEN // 2
         maps = 3 if channels == 3 else 2
-        self.gather = nn.Parameter(0.05 * torch.randn(maps, half, FILTERS))
-        self.spread = nn.Parameter(0.02 * torch.randn(maps, half, FILTERS))
+        self.input_weights = nn.Parameter(0.05 * torch.randn(maps, half, FILTERS))
+        self.output_weights = nn.Parameter(0.02 * torch.randn(maps, half, FILTERS))
         self.bias = nn.Parameter(torch.zeros(half))
-        self.trust = nn.Parameter(torch.zeros(half))
+        self.confidence = nn.Parameter(torch.zeros(half))
         self.window = nn.Parameter(torch.tensor([-1.0, -0.4, -0.1, 0.0]))
         # For the main colour, then the rest: three weights for g, two for the reaction, one across.
         edge = [-2.0, 0.5, 0.5] if index == 0 else [-1.0, 1.5, 0.3]
-        own = torch.tensor([[*edge, 0.0, 0.0, 0.0]] * (maps - 1))
-        self.own = nn.Parameter(own[..., None].repeat(1, 1, FILTERS) / 4)
+        diagonal = torch.tensor([[*edge, 0.0, 0.0, 0.0]] * (maps - 1))
+        self.diagonal = nn.Parameter(diagonal[..., None].repeat(1, 1, FILTERS) / 4)
         self.is_grey = channels == 1
         if self.is_grey:
             coarse = torch.arange(FILTERS) // SIDE + torch.arange(FILTERS) % SIDE < SIDE - 1
-            self.turn = nn.Parameter(torch.zeros(FILTERS, FILTERS))
+            self.basis = nn.Parameter(torch.zeros(FILTERS, FILTERS))
             self.analysis = nn.Parameter(torch.randn(half, FILTERS) / SIDE * coarse)
             self.synthesis = nn.Parameter(torch.zeros(half, FILTERS))
             self.second_edge = nn.Parameter(torch.tensor([[-0.5], [0.25]]).repeat(1, half))
 
-    def constants(self) -> dict[str, Tensor]:
-        """The factors only even out how fast the parameters move."""
-        constants = {
-            "gather": paired(self.gather) * NOT_MEAN / 2,
-            "spread": paired(self.spread),
+    def weights(self) -> dict[str, Tensor]:
+        """The weights that the step uses. The factors only even out the learning rates."""
+        weights = {
+            "input_weights": paired(self.input_weights) * NOT_MEAN / 2,
+            "output_weights": paired(self.output_weights),
             "bias": self.bias.repeat(2) * 2,
-            "trust": self.trust.repeat(2) / 4,
+            "confidence": self.confidence.repeat(2) / 4,
             "window": torch.cat([self.window, self.window.flip(0)]).exp(),
-            "own": symmetric(self.own) * 4,
+            "diagonal": symmetric(self.diagonal) * 4,
         }
         if self.is_grey:
-            turn = self.turn + self.turn[TRANSPOSED][:, TRANSPOSED]
-            constants["turn"] = turn / 4 * NOT_MEAN * NOT_MEAN[:, None]
-            constants["analysis"] = paired(self.analysis)
-            constants["synthesis"] = paired(self.synthesis) * NOT_MEAN / 2
-            constants["second_edge"] = self.second_edge.repeat(1, 2) * 4
-        return constants
+            basis = self.basis + self.basis[TRANSPOSED][:, TRANSPOSED]
+            weights["basis"] = basis / 4 * NOT_MEAN * NOT_MEAN[:, None]
+            weights["analysis"] = paired(self.analysis)
+            weights["synthesis"] = paired(self.synthesis) * NOT_MEAN / 2
+            weights["second_edge"] = self.second_edge.repeat(1, 2) * 4
+        return weights
 
-    def forward(self, estimate: Tensor, noisy: Tensor, sigma: Tensor) -> Tensor:
-        before = STRIDE + self.shift
-        margins = (before, 3 * STRIDE - before) * 2
-        now, data = (responses(functional.pad(x, margins, "reflect")) for x in (estimate, noisy))
-        constants = self.constants()
-        change, trust = respond(now.flatten(2, 3), data.flatten(2, 3), sigma, constants)
-        window = torch.outer(constants["window"], constants["window"]).flatten()
-        total = overlap((change @ (BANK * window)).view_as(now))
-        weight = overlap((trust * window).view_as(now[:, :1]))
-        height, width = estimate.shape[2:]
-        return estimate + (total / weight)[..., before : before + height, before : before + width]
+
+Weights = dict[str, Tensor]
+
+
+def step(estimate: Tensor, noisy: Tensor, sigma: Tensor, weights: Weights, index: int) -> Tensor:
+    before = STRIDE + SHIFTS[index % len(SHIFTS)]
+    margins = (before, 3 * STRIDE - before) * 2
+    estimate_k, data = (responses(functional.pad(x, margins, "reflect")) for x in (estimate, noisy))
+    change, confidence = respond(estimate_k.flatten(2, 3), data.flatten(2, 3), sigma, weights)
+    window = torch.outer(weights["window"], weights["window"]).flatten()
+    total = overlap((change @ (BANK * window)).view_as(estimate_k))
+    weight = overlap((confidence * window).view_as(estimate_k[:, :1]))
+    height, width = estimate.shape[2:]
+    return estimate + (total / weight)[..., before : before + height, before : before + width]
 
 
 def respond(
-    now: Tensor, data: Tensor, sigma: Tensor, constants: dict[str, Tensor]
+    estimate_k: Tensor, data: Tensor, sigma: Tensor, weights: Weights
 ) -> tuple[Tensor, Tensor]:
-    """The trusted change to responses [batch, channel, patch, filter], and each patch's trust."""
-    now, data = now * (NOT_MEAN / sigma), data * (NOT_MEAN / sigma)
-    respond_in_sigmas = respond_in_colour if now.shape[1] == 3 else respond_in_grey
-    change, hidden = respond_in_sigmas(now, data, constants)
-    trust = torch.exp2((hidden * constants["trust"]).sum(3, keepdim=True).clamp(-8, 8))
-    return change * sigma * trust, trust
+    """The weighted change to responses [batch, channel, patch, filter], and each patch's weight."""
+    estimate_k, data = estimate_k * (NOT_MEAN / sigma), data * (NOT_MEAN / sigma)
+    respond_in_sigmas = respond_in_colour if estimate_k.shape[1] == 3 else respond_in_grey
+    change, hidden = respond_in_sigmas(estimate_k, data, weights)
+    confidence = torch.exp2((hidden * weights["confidence"]).sum(3, keepdim=True).clamp(-8, 8))
+    return change * sigma * confidence, confidence
 
 
-def respond_in_grey(
-    now: Tensor, data: Tensor, constants: dict[str, Tensor]
-) -> tuple[Tensor, Tensor]:
-    gather, spread = constants["gather"].unbind(), constants["spread"].unbind()
-    turn = torch.eye(FILTERS) + constants["turn"]
-    now, data = now @ turn, data @ turn
-    seen = log_energy(now)
-    hidden = (seen @ gather[0].T + log_energy(data) @ gather[1].T + constants["bias"]).relu()
-    after = diffused(now, data, seen, hidden @ spread[0], hidden @ spread[1], constants["own"][0])
+def respond_in_grey(estimate_k: Tensor, data: Tensor, weights: Weights) -> tuple[Tensor, Tensor]:
+    input_weights, output_weights = (
+        weights["input_weights"].unbind(),
+        weights["output_weights"].unbind(),
+    )
+    basis = torch.eye(FILTERS) + weights["basis"]
+    estimate_k, data = estimate_k @ basis, data @ basis
+    log_estimate = log_energy(estimate_k)
+    hidden = (
+        log_estimate @ input_weights[0].T + log_energy(data) @ input_weights[1].T + weights["bias"]
+    ).relu()
+    after = diffused(
+        estimate_k,
+        data,
+        log_estimate,
+        hidden @ output_weights[0],
+        hidden @ output_weights[1],
+        weights["diagonal"][0],
+    )
     # A second diffusion, over a bank that is fitted from nothing.
-    second = after @ constants["analysis"].T
-    stop, by_second = constants["second_edge"].unbind()
-    flux = second * lorentz(stop + by_second * log_energy(second) + hidden)
-    return (after + flux @ constants["synthesis"] - now) @ turn.T, hidden
+    second = after @ weights["analysis"].T
+    edge_bias, by_second = weights["second_edge"].unbind()
+    flux = second * lorentz(edge_bias + by_second * log_energy(second) + hidden)
+    return (after + flux @ weights["synthesis"] - estimate_k) @ basis.T, hidden
 
 
-def respond_in_colour(
-    now: Tensor, data: Tensor, constants: dict[str, Tensor]
-) -> tuple[Tensor, Tensor]:
-    gather, spread, own = (constants[name].unbind() for name in ("gather", "spread", "own"))
-    axis = main_colour(now.detach())
-    main_now, main_data = ((axis * x).sum(1, keepdim=True) for x in (now, data))
-    rest_now, rest_data = now - axis * main_now, data - axis * main_data
-    seen, rest_seen = log_energy(main_now), log_energy(rest_now)
-    hidden = seen @ gather[0].T + log_energy(main_data) @ gather[1].T + rest_seen @ gather[2].T
-    hidden = (hidden + constants["bias"]).relu()
-    pull = hidden @ spread[1]
+def respond_in_colour(estimate_k: Tensor, data: Tensor, weights: Weights) -> tuple[Tensor, Tensor]:
+    input_weights, output_weights, diagonal = (
+        weights[name].unbind() for name in ("input_weights", "output_weights", "diagonal")
+    )
+    axis = main_colour(estimate_k.detach())
+    main_estimate, main_data = ((axis * x).sum(1, keepdim=True) for x in (estimate_k, data))
+    rest_estimate, rest_data = estimate_k - axis * main_estimate, data - axis * main_data
+    log_estimate, log_rest = log_energy(main_estimate), log_energy(rest_estimate)
+    hidden = (
+        log_estimate @ input_weights[0].T
+        + log_energy(main_data) @ input_weights[1].T
+        + log_rest @ input_weights[2].T
+    )
+    hidden = (hidden + weights["bias"]).relu()
+    reaction_input = hidden @ output_weights[1]
     main = diffused(
-        main_now, main_data, seen, hidden @ spread[0] + own[0][5] * rest_seen, pull, own[0]
+        main_estimate,
+        main_data,
+        log_estimate,
+        hidden @ output_weights[0] + diagonal[0][5] * log_rest,
+        reaction_input,
+        diagonal[0],
     )
     rest = diffused(
-        rest_now, rest_data, rest_seen, hidden @ spread[2] + own[1][5] * seen, pull, own[1]
+        rest_estimate,
+        rest_data,
+        log_rest,
+        hidden @ output_weights[2] + diagonal[1][5] * log_estimate,
+        reaction_input,
+        diagonal[1],
     )
-    return axis * main + rest - now, hidden
+    return axis * main + rest - estimate_k, hidden
 
 
-def main_colour(now: Tensor) -> Tensor:
+def main_colour(estimate_k: Tensor) -> Tensor:
     """The direction in colour along which each patch varies most, by power iteration from grey."""
-    covariance = (now[:, :, None] * now[:, None]).sum(4, keepdim=True) + GREY_PRIOR
+    covariance = (estimate_k[:, :, None] * estimate_k[:, None]).sum(4, keepdim=True) + GREY_PRIOR
     axis = functional.normalize(covariance[:, 0], dim=1)
     for _ in range(2):
         axis = functional.normalize((covariance * axis[:, None]).sum(2), dim=1)
@@ -178,12 +205,21 @@ def main_colour(now: Tensor) -> Tensor:
 
 
 def diffused(
-    now: Tensor, data: Tensor, seen: Tensor, edge: Tensor, pull: Tensor, own: Tensor
+    estimate_k: Tensor,
+    data: Tensor,
+    log_estimate: Tensor,
+    edge: Tensor,
+    reaction_input: Tensor,
+    diagonal: Tensor,
 ) -> Tensor:
     """A reaction towards the data, then diffusion under the Lorentz edge function."""
-    stop, by_seen, by_mixed, hold, hold_by_seen, _ = own.unbind()
-    mixed = now + (data - now) * lorentz(pull + hold + hold_by_seen * seen)
-    return mixed * lorentz(-(edge + stop + by_seen * seen + by_mixed * log_energy(mixed)))
+    edge_bias, by_estimate, by_mixed, reaction, reaction_by_estimate, _ = diagonal.unbind()
+    mixed = estimate_k + (data - estimate_k) * lorentz(
+        reaction_input + reaction + reaction_by_estimate * log_estimate
+    )
+    return mixed * lorentz(
+        -(edge + edge_bias + by_estimate * log_estimate + by_mixed * log_energy(mixed))
+    )
 
 
 def pyramid(image: Tensor) -> list[Tensor]:
@@ -193,22 +229,24 @@ def pyramid(image: Tensor) -> list[Tensor]:
     return levels
 
 
-class SuperDiffusion(nn.Module):
+def denoise(noisy: Tensor, sigmas: list[Tensor], levels: list[list[Weights]]) -> Tensor:
+    """`noisy` is in opponent colours; `sigmas` are [batch, channel, 1, filter], by level."""
+    removed = None
+    for data, sigma, steps in reversed(list(zip(pyramid(noisy), sigmas, levels, strict=True))):
+        estimate = data
+        if removed is not None:
+            estimate = data - functional.interpolate(removed, scale_factor=2, mode="bilinear")
+        for index, weights in enumerate(steps):
+            estimate = step(estimate, data, sigma, weights, index)
+        removed = data - estimate
+    return estimate
+
+
+class Network(nn.Module):
     def __init__(self, channels: int) -> None:
         super().__init__()
         self.levels = [[Step(channels, i) for i in range(count)] for count in STEPS[channels]]
         self.steps = nn.ModuleList(step for level in self.levels for step in level)
 
-    def forward(self, noisy: Tensor, sigmas: list[Tensor]) -> Tensor:
-        """`noisy` is in opponent colours; `sigmas` are [batch, channel, 1, filter], by level."""
-        removed = None
-        for data, sigma, steps in reversed(
-            list(zip(pyramid(noisy), sigmas, self.levels, strict=True))
-        ):
-            estimate = data
-            if removed is not None:
-                estimate = data - functional.interpolate(removed, scale_factor=2, mode="bilinear")
-            for step in steps:
-                estimate = step(estimate, data, sigma)
-            removed = data - estimate
-        return estimate
+    def weights(self) -> list[list[Weights]]:
+        return [[step.weights() for step in level] for level in self.levels]

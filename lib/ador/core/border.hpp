@@ -8,7 +8,7 @@ struct Border {
     NoFlux,     ///< `b a | a b c`, and nothing crosses diagonally
     Periodic,   ///< `y z | a b c`; the other end must be periodic too
     Even,       ///< `c b | a b c`: a mirror on the end sample
-    Odd,        ///< `-c -b | a b c`: a mirror on the end sample, upside down about `value`
+    Odd,        ///< `-c -b | a b c`: a mirror on the end sample, antisymmetric about `value`
     OddAtFace,  ///< `-b -a | a b c`: the same, half a cell further out
     Given,      ///< `value` everywhere
     Nearest,    ///< `a a | a b c`

@@ -9,13 +9,13 @@ namespace ador::detail {
 namespace {
 
 constexpr unsigned kFractionBits = 52;
-constexpr int kLeastExponent = -1074;  // of a double's last bit
+constexpr int kMinExponent = -1074;  // of a double's last bit
 
 }  // namespace
 
 void ExactSum::add(double value) {
   if (value == 0 || !std::isfinite(value)) {
-    is_spoilt_ |= value != 0;
+    is_nan_ |= value != 0;
     return;
   }
   const auto bits = std::bit_cast<uint64_t>(std::abs(value));
@@ -34,7 +34,8 @@ void ExactSum::add(double value) {
   end_ = std::max(end_, digit + 3);
 }
 
-// Leaves each digit within half the base either way, which is the same for any order of adding.
+// Normalises each digit to within half the base of 0. That form is unique, whatever the order of
+// adding.
 void ExactSum::carry() {
   constexpr int64_t kBase = int64_t{1} << kDigitBits;
   for (int i = first_; i < end_ && i + 1 < kDigits; ++i) {
@@ -51,7 +52,7 @@ void ExactSum::take(ExactSum& other) {
   }
   first_ = std::min(first_, other.first_);
   end_ = std::max(end_, other.end_);
-  is_spoilt_ |= other.is_spoilt_;
+  is_nan_ |= other.is_nan_;
   if (other.end_ > 0) {
     carry();
   }
@@ -62,23 +63,23 @@ void ExactSum::clear() {
   std::fill(digits_.begin() + std::min(first_, end_), digits_.begin() + end_, 0);
   first_ = kDigits;
   end_ = 0;
-  is_spoilt_ = false;
+  is_nan_ = false;
 }
 
-double ExactSum::total(Team& team) const {
+double ExactSum::total(Communicator& communicator) const {
   ExactSum all;
-  for (int rank = 0; rank < team.size(); ++rank) {
+  for (int rank = 0; rank < communicator.size(); ++rank) {
     std::string bytes(reinterpret_cast<const char*>(this), sizeof(ExactSum));
-    team.broadcast(bytes, rank);
+    communicator.broadcast(bytes, rank);
     ExactSum theirs;
     std::memcpy(static_cast<void*>(&theirs), bytes.data(), sizeof theirs);
     all.take(theirs);
   }
   double sum = 0;
   for (int i = all.first_; i < all.end_; ++i) {
-    sum += std::ldexp(static_cast<double>(all.digits_[i]), kLeastExponent + kDigitBits * i);
+    sum += std::ldexp(static_cast<double>(all.digits_[i]), kMinExponent + kDigitBits * i);
   }
-  return all.is_spoilt_ ? NAN : sum;
+  return all.is_nan_ ? NAN : sum;
 }
 
 }  // namespace ador::detail

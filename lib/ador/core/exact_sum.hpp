@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-#include "ador/core/team.hpp"
+#include "ador/core/communicator.hpp"
 
 namespace ador::detail {
 
@@ -12,7 +12,8 @@ namespace ador::detail {
 /// accumulator).
 class ExactSum {
  public:
-  /// Up to two billion may be added between calls of `take`. One that is not finite spoils the sum.
+  /// Up to two billion values may be added between calls of `take`. One that is not finite makes
+  /// the sum NaN.
   void add(double value);
 
   /// Adds `other`, and empties it.
@@ -20,7 +21,7 @@ class ExactSum {
   void clear();
 
   /// The sum of all ranks' sums. All must call it.
-  [[nodiscard]] double total(Team& team) const;
+  [[nodiscard]] double total(Communicator& communicator) const;
 
  private:
   static constexpr int kDigitBits = 32;
@@ -31,7 +32,7 @@ class ExactSum {
   std::array<int64_t, kDigits> digits_{};
   int first_ = kDigits;  // the digits in use
   int end_ = 0;
-  bool is_spoilt_ = false;
+  bool is_nan_ = false;
 };
 
 }  // namespace ador::detail

@@ -9,7 +9,7 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
-// cv::split and cv::merge write past the cache, which costs as much as several diffusion steps.
+// cv::split and cv::merge use non-temporal stores, which cost as much as several diffusion steps.
 // So colour photos are converted here, and OpenCV does the rest.
 
 HWY_BEFORE_NAMESPACE();
@@ -18,7 +18,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// A tile's rows are too short for the processor to see the next one coming.
+// A tile's rows are too short for the hardware prefetcher.
 constexpr int kRowsAhead = 3;
 
 using Floats = hn::ScalableTag<float>;

@@ -19,7 +19,7 @@ struct Tile {
   bool has_holes = false;  ///< whether any sample is NaN or infinite
 };
 
-/// Takes `tile.cells` through step number `step`. It may spoil every other cell of the planes.
+/// Takes `tile.cells` through step number `step`. It may overwrite all other cells of the planes.
 using TileStep = std::function<void(Tile& tile, int step)>;
 
 struct TileJob {
@@ -41,9 +41,9 @@ bool has_holes(const cv::Mat& field);
 /// Refuses an empty Mat, or one with more than two dimensions.
 void require_field(const cv::Mat& field);
 
-/// The driver. It cuts `source` into overlapping tiles, takes each through several steps while it
-/// is in the cache, and rounds once at the end. Tiles do not depend on the number of threads, so
-/// neither does the result. `result` may be `source`.
+/// Overlapped temporal tiling. It cuts `source` into overlapping tiles, takes each through several
+/// steps while it is in the cache, and rounds once at the end. Tiles do not depend on the number of
+/// threads, so neither does the result. `result` may be `source`.
 void run_tiles(const cv::Mat& source, cv::Mat& result, const TileJob& job,
                const Progress& progress = {});
 

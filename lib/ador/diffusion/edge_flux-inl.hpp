@@ -1,5 +1,12 @@
-// The edge-controlled flux of the automatic shock-capturing scheme. Included once for each SIMD
-// target.
+// The flux of the automatic shock-capturing scheme, for one characteristic variable:
+//
+//     F = g F_upwind7 + (1 - g) F_limited2,    g = edge(s),    s^2 = E / B
+//
+// `F_upwind7` is seventh-order upwind and `F_limited2` a second-order TVD flux, both with local
+// Lax-Friedrichs splitting. `E` is the energy of the fifth differences, and `B` the least energy of
+// the first three differences nearby. Dividing by the smoothest neighbour tells a jump from a short
+// wave. Diffusion that an edge function switches on is the idea of Wei's ADOR; docs/methods.md has
+// the details. Included once for each SIMD target.
 #if defined(ADOR_DIFFUSION_EDGE_FLUX_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef ADOR_DIFFUSION_EDGE_FLUX_INL
 #undef ADOR_DIFFUSION_EDGE_FLUX_INL
@@ -22,16 +29,17 @@ namespace ador::detail::HWY_NAMESPACE {
 inline constexpr hn::ScalableTag<double> kTag;
 inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(kTag));
 using Doubles = hn::Vec<hn::ScalableTag<double>>;
-using Flags = hn::Mask<hn::ScalableTag<double>>;
+using Mask = hn::Mask<hn::ScalableTag<double>>;
 
-HWY_INLINE Doubles all(double value) { return hn::Set(kTag, value); }
+HWY_INLINE Doubles splat(double value) { return hn::Set(kTag, value); }
 
-/// One field around a face. Index 3 is the jump across the face itself.
-struct FieldJumps {
+/// The seven jumps of one characteristic variable, and of its flux, around a face. Index 3 is
+/// across the face itself.
+struct FaceStencil {
   std::array<Doubles, 7> value;
   std::array<Doubles, 7> flux;  ///< the edge-controlled flux reads 2, 3 and 4
-  Doubles speed;                ///< of its fastest wave nearby
-  Doubles scale;                ///< its size; jumps under a millionth of that are not edges
+  Doubles speed;                ///< the largest wave speed nearby
+  Doubles scale;                ///< its magnitude; jumps under a millionth of that are not edges
 };
 
 template <size_t kCount>
@@ -44,13 +52,14 @@ HWY_INLINE std::array<Doubles, kCount - 1> differences(const std::array<Doubles,
   return result;
 }
 
-/// The smaller of two slopes of one sign, raised towards the larger by `sharpness`, but at most
-/// doubled; 0 at an extreme. Sharpness 0 is minmod, 1/2 monotonized central, 1 superbee.
-HWY_INLINE Doubles limited_slope(Doubles a, Doubles b, Doubles sharpness) {
+/// A slope limiter in Sweby's TVD region: the smaller of two slopes of one sign, raised towards the
+/// larger by `compression`, but at most doubled. It is 0 at an extremum. Compression 0 is minmod,
+/// 1/2 monotonized central, and 1 superbee.
+HWY_INLINE Doubles limited_slope(Doubles a, Doubles b, Doubles compression) {
   const Doubles low = hn::Min(hn::Abs(a), hn::Abs(b));
   const Doubles high = hn::Max(hn::Abs(a), hn::Abs(b));
-  const Doubles slope = hn::Min(low + low, hn::MulAdd(sharpness, high - low, low));
-  return hn::IfThenElseZero(a * b > all(0), hn::CopySignToAbs(slope, a));
+  const Doubles slope = hn::Min(low + low, hn::MulAdd(compression, high - low, low));
+  return hn::IfThenElseZero(a * b > splat(0), hn::CopySignToAbs(slope, a));
 }
 
 HWY_INLINE Doubles sum_of_squares(const std::array<Doubles, 3>& values) {
@@ -59,18 +68,19 @@ HWY_INLINE Doubles sum_of_squares(const std::array<Doubles, 3>& values) {
 
 /// The square of a jump that is too small to be an edge, in a field of this size.
 HWY_INLINE Doubles negligible_in(Doubles size) {
-  return hn::MulAdd(all(1e-12) * size, size, all(1e-280));
+  return hn::MulAdd(splat(1e-12) * size, size, splat(1e-280));
 }
 
-/// With this weight, eighth-order central plus super diffusion is seventh-order upwind.
+/// The eighth-derivative dissipation that turns the eighth-order central flux into seventh-order
+/// upwind. It is the paper's "super diffusion" term.
 HWY_INLINE Doubles super_diffusion(Doubles speed, Doubles seventh_difference) {
-  return speed * all(1.0 / 280) * seventh_difference;
+  return speed * splat(1.0 / 280) * seventh_difference;
 }
 
-/// A quick estimate of the edge strength, from the eight values around a face.
+/// A cheap estimate of the edge strength, from the eight values around a face.
 struct Smoothness {
   Doubles roughness;
-  Doubles slopes;  ///< two jumps squared, on the smoother side
+  Doubles slopes;  ///< the sum of two squared jumps, on the smoother side
   Doubles seventh_difference;
 
   HWY_INLINE explicit Smoothness(const std::array<Doubles, 8>& values) {
@@ -79,28 +89,27 @@ struct Smoothness {
 #pragma GCC unroll 4
     for (size_t j = 0; j < 3; ++j) {
       fifth[j] = hn::MulAdd(
-          all(10), jump(j + 2),
-          hn::NegMulAdd(all(5), values[j + 4] - values[j + 1], values[j + 5] - values[j]));
+          splat(10), jump(j + 2),
+          hn::NegMulAdd(splat(5), values[j + 4] - values[j + 1], values[j + 5] - values[j]));
     }
     roughness = sum_of_squares(fifth);
     slopes = hn::Min(hn::MulAdd(jump(1), jump(1), jump(2) * jump(2)),
                      hn::MulAdd(jump(5), jump(5), jump(4) * jump(4)));
-    seventh_difference = hn::NegMulAdd(all(2), fifth[1], fifth[0] + fifth[2]);
+    seventh_difference = hn::NegMulAdd(splat(2), fifth[1], fifth[0] + fifth[2]);
   }
 
-  /// `limit` is the square of a strength.
-  [[nodiscard]] HWY_INLINE Flags is_within(Doubles limit, Doubles size) const {
-    return roughness <= limit * hn::MulAdd(all(0.5), slopes, negligible_in(size));
+  /// `limit` is the square of an edge strength.
+  [[nodiscard]] HWY_INLINE Mask is_within(Doubles limit, Doubles size) const {
+    return roughness <= limit * hn::MulAdd(splat(0.5), slopes, negligible_in(size));
   }
 };
 
-/// A wide central flux feels a shock that is too far away for the edge function to see. So it may
-/// differ from the eighth-order one only by as much as a resolved wave of this roughness could
-/// explain.
-HWY_INLINE Doubles without_far_ringing(const FieldJumps& field, Doubles wide,
-                                       Doubles eighth_order) {
+/// A wide stencil reaches shocks that the edge function's does not, and would ring. So its flux may
+/// differ from the eighth-order one only by as much as a resolved wave with these fifth differences
+/// could explain.
+HWY_INLINE Doubles limit_wide_flux(const FaceStencil& field, Doubles wide, Doubles eighth_order) {
   const auto fourth = differences(differences(differences(differences(field.value))));
-  const Doubles bound = field.speed * hn::Sqrt(sum_of_squares(fourth)) * all(1.0 / 32);
+  const Doubles bound = field.speed * hn::Sqrt(sum_of_squares(fourth)) * splat(1.0 / 32);
   return hn::Min(hn::Max(wide, eighth_order - bound), eighth_order + bound);
 }
 
@@ -111,12 +120,8 @@ HWY_NOINLINE inline void apply_any_edge(const EdgeFunction& edge, std::span<Doub
   }
 }
 
-/// What to add to the mean of the two cells' fluxes:
-///
-///     g (central - super diffusion) - (1 - g) limited diffusion
-///
-/// `central` is the high-order central flux less that mean. `g` is the edge function of the fifth
-/// differences over the *smoothest* slope nearby, which tells a jump from a short wave.
+/// Returns `F` less the mean of the two cells' fluxes. `central` is the high-order central flux,
+/// less that same mean.
 class EdgeControlledFlux {
  public:
   explicit EdgeControlledFlux(const EdgeFunction& edge)
@@ -125,11 +130,11 @@ class EdgeControlledFlux {
                         EdgeAccess::shape(edge) == Edge::Butterworth),
         kappa_squared_(edge.kappa() * edge.kappa()) {}
 
-  /// For all of a face's fields at once, so that there is other work while each division runs.
+  /// It takes all characteristic variables at once, so that their divisions overlap.
   template <size_t kCount>
   HWY_INLINE std::array<Doubles, kCount> operator()(
-      const std::array<FieldJumps, kCount>& fields, std::array<Doubles, kCount> central,
-      const std::array<Doubles, kCount>& sharpness) const {
+      const std::array<FaceStencil, kCount>& fields, std::array<Doubles, kCount> central,
+      const std::array<Doubles, kCount>& compression) const {
     std::array<Doubles, kCount> g;
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
@@ -137,7 +142,7 @@ class EdgeControlledFlux {
       const auto fourth = differences(differences(second));
       central[k] =
           central[k] + super_diffusion(fields[k].speed, differences(differences(fourth))[0]);
-      g[k] = sum_of_squares(fourth) / (all(kappa_squared_) * smoothest_slope(fields[k], second));
+      g[k] = sum_of_squares(fourth) / (splat(kappa_squared_) * min_slope_energy(fields[k], second));
     }
     if (HWY_LIKELY(is_butterworth_)) {
 #pragma GCC unroll 4
@@ -149,33 +154,34 @@ class EdgeControlledFlux {
     }
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
-      const Doubles sharp = limited_diffusion(fields[k], sharpness[k]);
+      const Doubles sharp = limited_diffusion(fields[k], compression[k]);
       central[k] = hn::MulAdd(g[k], central[k] - sharp, sharp);
     }
     return central;
   }
 
  private:
-  // Squared, and never 0.
-  static HWY_INLINE Doubles smoothest_slope(const FieldJumps& field,
-                                            const std::array<Doubles, 5>& second) {
+  // `B`, which is never 0.
+  static HWY_INLINE Doubles min_slope_energy(const FaceStencil& field,
+                                             const std::array<Doubles, 5>& second) {
     const auto& a = field.value;
     const auto slope_at = [&](size_t j) HWY_ATTR {
-      const Doubles bend = all(0.5) * (a[j + 1] - a[j - 1]);
-      return hn::MulAdd(a[j], a[j], hn::MulAdd(bend, bend, second[j - 1] * second[j - 1]));
+      const Doubles curvature = splat(0.5) * (a[j + 1] - a[j - 1]);
+      return hn::MulAdd(a[j], a[j],
+                        hn::MulAdd(curvature, curvature, second[j - 1] * second[j - 1]));
     };
     return hn::Min(hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))),
                    slope_at(3)) +
            negligible_in(field.scale);
   }
 
-  static HWY_INLINE Doubles limited_diffusion(const FieldJumps& field, Doubles sharpness) {
+  static HWY_INLINE Doubles limited_diffusion(const FaceStencil& field, Doubles compression) {
     const auto& [a, b, speed, scale] = field;
     const Doubles rightward =
-        limited_slope(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3]), sharpness);
+        limited_slope(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3]), compression);
     const Doubles leftward = limited_slope(hn::NegMulAdd(speed, a[3], b[3]),
-                                           hn::NegMulAdd(speed, a[4], b[4]), sharpness);
-    return hn::MulSub(all(0.25), rightward - leftward, all(0.5) * speed * a[3]);
+                                           hn::NegMulAdd(speed, a[4], b[4]), compression);
+    return hn::MulSub(splat(0.25), rightward - leftward, splat(0.5) * speed * a[3]);
   }
 
   const EdgeFunction& edge_;

@@ -1,3 +1,15 @@
+// Perona and Malik's explicit scheme (IEEE Trans. PAMI 12, 1990), in flux form:
+//
+//     out += sum over neighbours of weight g(s) (u_neighbour - u)
+//
+// The pass over row y computes four faces for each column x, and finishes that row:
+//
+//         a            a is (x, y) and c is (x, y + 1)
+//       / | \          south: a to c,  south-east: a to r,  south-west: a to l
+//      l  c--r         east: c to r
+//
+// The fluxes into row y + 1 wait in line buffers until the next pass. So no flux is computed twice,
+// no lanes are shuffled, and row y can be overwritten as the pass goes.
 #include "ador/diffusion/faces.hpp"
 
 #include <algorithm>
@@ -11,21 +23,12 @@
 // foreach_target.h must come first.
 #include "ador/diffusion/edge-inl.hpp"
 
-// The pass over row y computes four faces for each column x, and finishes that row:
-//
-//            a            a is (x, y) and c is (x, y + 1)
-//          / | \          south: a to c, south-east: a to r, south-west: a to l
-//         l  c--r         east: c to r
-//
-// What these fluxes owe to row y + 1 waits in line buffers until the next pass. So no flux is
-// computed twice, no lanes are shuffled, and row y can be overwritten as the pass goes.
-
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
-// The line buffers of one channel. Fluxes owed to the right alternate between two, because a
-// vector reads the entry that the vector before it has just written.
+// The line buffers of one channel. The fluxes into the cell on the right alternate between two,
+// because a vector reads the entry that the vector before it has just written.
 enum Line : int { kOwedHere, kOwedLeft, kOwedRight, kOwedRightToo, kLinesPerChannel };
 
 // The lines shared by all channels.
@@ -41,7 +44,7 @@ template <class T>
 struct Rows {
   const T* upper;
   const T* lower;
-  const T* deeper;  // behind the upper one
+  const T* next_slice;  // row y of the next slice
 };
 
 template <class T>
@@ -52,7 +55,7 @@ struct ChannelPass {
   T* owed_left;
   const T* owed_right_before;
   T* owed_right;
-  T* owed_deeper;
+  T* flux_z;
 };
 
 constexpr bool is_diagonal(int face) { return face == kSouthEast || face == kSouthWest; }
@@ -63,7 +66,7 @@ using FaceLines = std::array<const T*, kFaceCount>;
 template <class D, class T>
 HWY_INLINE hn::Vec<D> jump(D d, Face face, Rows<T> rows, ptrdiff_t x) {
   const ptrdiff_t shift = face == kSouth ? 0 : (face == kSouthWest ? -1 : 1);
-  return hn::Sub(hn::LoadU(d, face == kDeeper ? rows.deeper + x : rows.lower + x + shift),
+  return hn::Sub(hn::LoadU(d, face == kDeeper ? rows.next_slice + x : rows.lower + x + shift),
                  hn::LoadU(d, (face == kEast ? rows.lower : rows.upper) + x));
 }
 
@@ -71,7 +74,7 @@ HWY_INLINE hn::Vec<D> jump(D d, Face face, Rows<T> rows, ptrdiff_t x) {
 template <Edge kShape>
 struct FromJumps {
   FaceLines<float> weights;
-  std::array<float, kFaceCount> usual_weight;  // which only the diagonals depart from
+  std::array<float, kFaceCount> usual_weight;  // only a diagonal at the border has another
   std::array<float, kFaceCount> to_ratio;
 
   template <class D, class V, size_t kChannels>
@@ -91,7 +94,8 @@ struct FromJumps {
   }
 };
 
-// Conductances that were computed for the row beforehand. Zero stops even a NaN.
+// Conductances that were computed for the row beforehand. Where one is 0, the flux is 0 even beside
+// a NaN.
 template <class T>
 struct FromLines {
   FaceLines<T> lines;
@@ -136,8 +140,8 @@ HWY_INLINE void settle(D d, const ChannelPass<T>& pass, const V (&flux)[kFaceCou
   gain = hn::Add(gain, flux[kSouth][c]);
   V rightward = flux[kEast][c];
   if constexpr (Faces::has(kDeeper)) {
-    gain = hn::Add(gain, hn::Sub(flux[kDeeper][c], hn::LoadU(d, pass.owed_deeper + x)));
-    hn::StoreU(flux[kDeeper][c], d, pass.owed_deeper + x);
+    gain = hn::Add(gain, hn::Sub(flux[kDeeper][c], hn::LoadU(d, pass.flux_z + x)));
+    hn::StoreU(flux[kDeeper][c], d, pass.flux_z + x);
   }
   if constexpr (Faces::has(kSouthEast)) {
     gain = hn::Add(hn::Sub(gain, hn::LoadU(d, pass.owed_left + x + 1)),
@@ -224,7 +228,7 @@ class Sweeper {
   void run_row(const Channels& channels, const Source& source) {
     if (sweep_.diagonals) {
       pass_row<EightNeighbours>(channels, source, columns_);
-    } else if (sweep_.deeper != nullptr) {
+    } else if (sweep_.next_slice != nullptr) {
       pass_row<SixNeighbours>(channels, source, columns_);
     } else {
       pass_row<FourNeighbours>(channels, source, columns_);
@@ -232,12 +236,12 @@ class Sweeper {
   }
 
   [[nodiscard]] bool is_used(int face) const {
-    return face == kDeeper ? sweep_.deeper != nullptr : sweep_.diagonals || !is_diagonal(face);
+    return face == kDeeper ? sweep_.next_slice != nullptr : sweep_.diagonals || !is_diagonal(face);
   }
 
   [[nodiscard]] Rows<T> rows_at(const Planes& planes, size_t c, int y) const {
     return {planes[c].ptr<T>(y), planes[c].ptr<T>(y + 1),
-            is_used(kDeeper) ? (*sweep_.deeper)[c].template ptr<T>(y) : nullptr};
+            is_used(kDeeper) ? (*sweep_.next_slice)[c].template ptr<T>(y) : nullptr};
   }
 
   ChannelPass<T> channel_pass(int c, int y) {
@@ -252,7 +256,7 @@ class Sweeper {
             line(kOwedLeft),
             line(kOwedRight + y % 2),
             line(kOwedRightToo - y % 2),
-            is_used(kDeeper) ? (*sweep_.owed_deeper)[c].template ptr<T>(y) : nullptr};
+            is_used(kDeeper) ? (*sweep_.flux_z)[c].template ptr<T>(y) : nullptr};
   }
 
   [[nodiscard]] FaceLines<T> weights(int y) const {

@@ -8,8 +8,8 @@
 
 namespace ador::detail {
 
-/// The ways to pair a cell with a neighbour; the others are these, seen from the far side. The last
-/// leads to the next slice of a volume.
+/// A cell's faces. Its others belong to its neighbours. The last leads to the next slice of a
+/// volume.
 enum Face : int { kEast, kSouth, kSouthEast, kSouthWest, kDeeper, kFaceCount };
 inline constexpr int kPlanarFaces = kDeeper;
 
@@ -25,17 +25,17 @@ struct FaceSweep {
   std::array<double, kFaceCount> weight{};
   std::array<double, kFaceCount> distance{};
   bool diagonals = false;
-  /// In a volume, which has no diagonals and no guide of its own: the next slice's potential, and
-  /// what flowed to the last slice from this one. That is then replaced by what flows to this one.
-  const Planes* deeper = nullptr;
-  Planes* owed_deeper = nullptr;
+  /// For a volume, which has no diagonals and no separate guide. `next_slice` is the potential at z
+  /// + 1. `flux_z`, in: the flux across z - 1/2. Out: the flux across z + 1/2.
+  const Planes* next_slice = nullptr;
+  Planes* flux_z = nullptr;
   cv::Rect cells;
   cv::Rect open;           ///< nothing flows diagonally to or from a cell outside this
   bool has_holes = false;  ///< if set, nothing flows to or from a sample that is not finite
 };
 
 /// The short-stencil diffusion loop. Each face's flux is computed once, and `out` may be the
-/// potential itself. It spoils `out` to the left and right of `sweep.cells`.
+/// potential itself. It overwrites `out` to the left and right of `sweep.cells`.
 void add_face_fluxes(const FaceSweep& sweep, Planes& out, cv::Mat& scratch);
 
 }  // namespace ador::detail

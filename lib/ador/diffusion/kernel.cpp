@@ -1,3 +1,7 @@
+// Wei's operator ("Shock capturing by anisotropic diffusion oscillation reduction", section III),
+// in its divergence and Laplacian forms:
+//
+//     div(g grad(d u + e lap u)) + c |grad u|^2        g (d lap u + e lap lap u) + c |grad u|^2
 #include "ador/diffusion/kernel.hpp"
 
 #include <numbers>
@@ -57,7 +61,7 @@ void validate(const Diffusion& op) {
 
 void require_stable(double step, double limit) {
   require_positive("step", step);
-  // The allowance lets the limit be typed as it is printed.
+  // The tolerance accepts the limit as the error message rounds it.
   require(limit == 0 || step <= limit * (1 + 1e-5), "step is ", step,
           ", which is unstable; use at most ", limit);
 }

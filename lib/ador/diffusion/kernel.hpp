@@ -17,11 +17,12 @@ inline bool uses_faces(const Diffusion& op) {
   return op.form == Diffusion::Form::Divergence && op.stencil.is_short();
 }
 
-/// A bound on how fast the operator damps any wave where `g = 1`.
+/// A bound on the spectral radius of the operator where `g = 1`.
 double fastest_decay(const Diffusion& op, bool one_row);
 
-/// A `Diffusion` on planes whose ghost cells are filled. Images reach it through `run_tiles`; flows
-/// call it directly. It owns scratch memory, so each thread needs its own.
+/// A `Diffusion` on planes whose ghost cells are filled. Perona-Malik reaches it through
+/// `run_tiles`; a flow's viscosity and the paper's ADOR term call it directly. It owns scratch
+/// memory, so each thread needs its own.
 class DiffusionKernel {
  public:
   DiffusionKernel(Diffusion op, bool one_row);
@@ -29,7 +30,7 @@ class DiffusionKernel {
   /// How far beyond `cells` the planes must be valid.
   [[nodiscard]] cv::Size halo() const { return halo_; }
 
-  /// `out += factor * du/dt` on `u.cells`, spoiling the rest of those rows. `out` may be
+  /// `out += factor * du/dt` on `u.cells`. It may overwrite the rest of those rows. `out` may be
   /// `u.planes`.
   void add_rate(const Tile& u, double factor, Planes& out);
 

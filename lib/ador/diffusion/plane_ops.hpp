@@ -6,7 +6,7 @@
 #include "ador/diffusion/taps.hpp"
 
 /// Vectorised building blocks on planes from `make_plane`, float or double. Each writes `cells` of
-/// `out`, and may spoil up to `kRowSlack` samples to their right.
+/// `out`, and may overwrite up to `kRowSlack` samples to their right.
 namespace ador::detail {
 
 enum class Write { Replace, Add };

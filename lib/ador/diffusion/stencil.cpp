@@ -1,3 +1,9 @@
+// Finite-difference weights. Those of the discrete singular convolution (DSC) are the derivatives
+// of
+//
+//     sinc(x) exp(-x^2 / 2 sigma^2)
+//
+// at whole offsets (Wei, J. Chem. Phys. 110, 1999).
 #include "ador/diffusion/stencil.hpp"
 
 #include <Eigen/Core>

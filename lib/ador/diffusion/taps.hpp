@@ -19,7 +19,8 @@ Taps derivative_taps(const Stencil& stencil, int order, double spacing);
 /// A unit-sum Gaussian, cut off at three sigma or at `most_reach`.
 Taps gaussian_taps(double sigma, int most_reach = 1000);
 
-/// What the taps multiply a wave of `angle` radians a cell by; for odd taps, that over `i`.
+/// The frequency response at `angle` radians a cell. For odd taps it is imaginary, and this is its
+/// imaginary part.
 double gain_at(const Taps& taps, double angle);
 double largest_gain(const Taps& taps);
 

@@ -37,7 +37,7 @@ Formula Formula::constant(double value) {
 }
 
 double Formula::operator()(std::initializer_list<double> variables) const {
-  std::array<Column, kMostVariables> columns;
+  std::array<Column, kMaxVariables> columns;
   std::transform(variables.begin(), variables.end(), columns.begin(),
                  [](const double& value) { return Column(&value, 1); });
   double result = 0;

@@ -6,11 +6,11 @@
 #include <opencv2/core/mat.hpp>
 #include <span>
 
-#include "ador/flow/grid.hpp"
+#include "ador/flow/mesh/grid.hpp"
 
 namespace ador::detail {
 
-/// A variable over a run of points: a value for each, or one value for all.
+/// A variable at many points: a value for each, or one value for all.
 using Column = std::span<const double>;
 
 /// A box in x, y and t. Its length in t is a time step.
@@ -22,7 +22,7 @@ struct Region {
   std::array<double, 2> front_reach{};  ///< how far a jump may move along x and y in the step
 };
 
-/// Whether a time step follows what a formula does within it.
+/// Whether a time step resolves what a formula does within it.
 struct Variation {
   enum class Fault {
     None,
@@ -34,11 +34,11 @@ struct Variation {
   bool is_curved = false;  ///< in time, rather than constant or linear
 };
 
-/// A user's function: of x, y and t, and for a source, then of the primitive fields. It is
-/// evaluated on a run of points at a time, and from any thread.
+/// A user's function of x, y and t. A source also takes the primitive fields. It is evaluated on
+/// many points at a time, and from any thread.
 class Formula {
  public:
-  static constexpr size_t kMostVariables = 7;
+  static constexpr size_t kMaxVariables = 7;
   using Batch = std::function<void(std::span<const Column> variables, std::span<double> results)>;
 
   class Definition {
@@ -72,8 +72,8 @@ class Formula {
 
   [[nodiscard]] bool uses(size_t variable) const { return definition_->uses(variable); }
 
-  /// Never misses a fault anywhere in the region, but on a large one may find one that is not
-  /// there.
+  /// Bounds it by interval arithmetic. It never misses a fault in the region, but in a large one it
+  /// may report a false one.
   [[nodiscard]] Variation variation_over(const Region& region) const {
     return definition_->variation_over(region);
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "ador/core/require.hpp"
-#include "ador/flow/projection.hpp"
 
 namespace ador::detail {
 
@@ -37,15 +36,16 @@ Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& hea
   for (cv::Point cell; cell.y < size.height; ++cell.y) {
     for (cell.x = 0; cell.x < size.width; ++cell.x) {
       Values values = equation.to_primitive(values_at(conserved, cell));
-      if (equation.is_dry && equation.is_dry(values, frame.film)) {
-        std::fill_n(values.begin() + 1, problem.grid.dimensions, 0);
+      if (equation.is_dry && equation.is_dry(values, frame.dry_threshold)) {
+        for (int c = 0; c < equation.size(); ++c) {
+          values[c] = equation.components[c].direction ? 0 : values[c];
+        }
       }
       set_values(primitive, cell, values);
     }
   }
-  if (problem.equations == Equations::Incompressible) {
-    frame.fields.push_back(
-        {"vorticity", vorticity(primitive[0], primitive[1], problem.grid, problem.scheme.stencil)});
+  for (const auto& [name, derive] : equation.derived_fields) {
+    frame.fields.push_back({name, derive(primitive)});
   }
   return frame;
 }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "ador/flow/equation.hpp"
+#include "ador/flow/equations/equation.hpp"
 
 namespace ador::detail {
 
@@ -25,14 +25,15 @@ NamedFields ordered_like(const Equation& equation, const NamedFields& fields);
 struct Frame {
   double time = 0;
   int64_t steps = 0;
-  NamedFields fields;       ///< the primitive ones, then any derived from them
-  NamedFields conserved;    ///< exactly what the solver holds
-  double film = 0;          ///< the depth or density up to which velocities are no guide
-  double vacuum_share = 0;  ///< of the largest density and energy, under which gas is a vacuum
+  NamedFields fields;        ///< the primitive ones, then any derived from them
+  NamedFields conserved;     ///< exactly what the solver holds
+  double dry_threshold = 0;  ///< up to this depth or density, a cell may count as dry
+  /// Gas is a vacuum under this fraction of the largest density and energy.
+  double vacuum_fraction = 0;
 };
 
-/// `header` with the fields of these conserved planes, which it refers to. For incompressible flow
-/// they must be the whole grid.
+/// `header` with the fields of these conserved planes, which it shares. If the equations have
+/// derived fields, the planes must be the whole grid.
 Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& header);
 
 /// The mean of `(u^2 + v^2) / 2` in a 2-D frame.

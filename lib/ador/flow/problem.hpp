@@ -1,12 +1,12 @@
 #pragma once
 
 #include <array>
-#include <limits>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "ador/core/error.hpp"
 #include "ador/diffusion/diffusion.hpp"
 #include "ador/flow/formula.hpp"
 #include "ador/flow/pressure_tensor.hpp"
@@ -15,9 +15,7 @@ namespace ador::detail {
 
 using Formulas = std::map<std::string, Formula>;
 
-enum class Equations { Euler, ShallowWater, Burgers, Scalar, Incompressible };
-
-/// A stretch of one side of the domain.
+/// A part of one side of the domain.
 struct Segment {
   enum class Kind { Periodic, Wall, Outflow, Open, Given };
 
@@ -30,11 +28,12 @@ struct Segment {
 using Side = std::vector<Segment>;
 
 enum SideIndex : int { kLeft, kRight, kBottom, kTop };
+inline constexpr std::array<const char*, 4> kSideNames{"left", "right", "bottom", "top"};
 
 struct Schedule {
   double end = 1;
   std::vector<double> outputs;  ///< rising, above 0, and ending with `end`
-  std::optional<double> cfl;    ///< unset for the stepper's usual one
+  std::optional<double> cfl;    ///< unset for the stepper's default
   std::optional<double> dt;
 };
 
@@ -52,12 +51,11 @@ struct Scheme {
   std::optional<ArtificialPressure> pressure;
 };
 
+/// An initial-boundary value problem, and how to solve it.
 struct Problem {
-  Equations equations = Equations::Burgers;
-  double gamma = 1.4;
-  double gravity = 9.81;
+  std::string equations;                     ///< a name in `equation_types`
+  std::map<std::string, double> parameters;  ///< of the equations; the others have their defaults
   std::vector<Formula> flux;  ///< of a scalar law: a function of `u`, x and y for each axis
-  double reynolds = std::numeric_limits<double>::infinity();
   Grid grid;
   Formulas initial;                ///< by primitive field
   Formulas exact;                  ///< likewise, where the case knows its answer
@@ -67,6 +65,23 @@ struct Problem {
   Schedule time;
   Scheme scheme;
 };
+
+/// A mistake in a problem. The message is the key, then the complaint.
+class InvalidProblem : public InvalidArgument {
+ public:
+  InvalidProblem(const std::string& at_key, const std::string& what_is_wrong, size_t at_item = 0)
+      : InvalidArgument(at_key + " " + what_is_wrong),
+        key(at_key),
+        complaint(what_is_wrong),
+        item(at_item) {}
+
+  std::string key;  ///< the setting, as a case file names it, such as "time.cfl"
+  std::string complaint;
+  size_t item;  ///< its index, if the setting is a list
+};
+
+/// Throws `InvalidProblem` unless the solver can run it. `Simulation` calls this.
+void validate(const Problem& problem);
 
 /// Whether the whole of both sides across `axis` is of this kind.
 inline bool bounded_by(const Problem& problem, Axis axis, Segment::Kind kind) {

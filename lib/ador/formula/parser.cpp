@@ -9,10 +9,10 @@
 #include <numbers>
 #include <optional>
 
+#include "ador/core/names.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/formula/program.hpp"
 #include "ador/formula/spelling.hpp"
-#include "ador/io/names.hpp"
 
 namespace ador::detail {
 namespace {

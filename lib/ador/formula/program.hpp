@@ -11,8 +11,8 @@ namespace ador::detail {
 /// A function of one argument that formulas may call.
 struct UnaryFunction {
   enum class Shape {
-    Monotone,  ///< it hides nothing between two arguments
-    Bend,      ///< it changes its course near 0, on a scale of 1
+    Monotone,  ///< its values at two arguments bound those between
+    Bend,      ///< it varies only near 0, on a scale of 1
     Wave,      ///< it repeats, on a scale of 1
     Kink,      ///< its slope jumps at 0
     Steps,     ///< it is constant between jumps

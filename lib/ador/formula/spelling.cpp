@@ -4,7 +4,7 @@
 #include <array>
 #include <cctype>
 
-#include "ador/io/names.hpp"
+#include "ador/core/names.hpp"
 
 namespace ador::detail {
 namespace {

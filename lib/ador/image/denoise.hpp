@@ -19,14 +19,22 @@ struct DenoiseSummary {
   double least_sigma = 0;  ///< over all brightnesses
   double most_sigma = 0;
   bool correlated = false;  ///< whether the noise is coarser than the pixels, as from a camera
-  bool clipped = false;     ///< whether it was cut off at black or white, and that was allowed for
+  bool clipped = false;     ///< whether it was clipped at black or white, and that was allowed for
 };
 
-/// Removes noise by super diffusion, `u -= sum K' g(K u) K u` over a bank of derivative filters
-/// `K`, with the noise measured for each colour, scale and brightness. It takes any depth, and
-/// treats three channels as colours, in either order, and other channels one by one. Samples that
-/// are not finite stay so. `result` has the type of `image`, and may be `image`. An image under 8
-/// pixels across is too small for the filters, and gets `perona_malik`.
+/// Removes noise with a small trained network that has the structure of reaction-diffusion (after
+/// Chen and Pock, IEEE Trans. PAMI 39, 2017). With `f` the input, and `K` the 8 by 8 cosine
+/// transform of a patch in units of the measured noise, each of up to ten steps is
+///
+///     c = K u + a (K f - K u)        reaction, towards the data
+///     u = mean over overlapping patches of K' (1 - g) c        diffusion
+///
+/// A hidden layer of 32 ReLU units sets `a` and the Lorentz function `g` for each coefficient, from
+/// the whole patch. The steps run at three scales; docs/methods.md has the rest.
+///
+/// It takes any depth, and treats three channels as colours, in either order, and other channels
+/// one by one. Samples that are not finite stay so. `result` has the type of `image`, and may be
+/// `image`. An image under 8 pixels across is too small for the filters, and gets `perona_malik`.
 DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result,
                        const DenoiseOptions& options = {}, const Progress& progress = {});
 

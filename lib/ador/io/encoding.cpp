@@ -1,16 +1,12 @@
 #include "ador/io/encoding.hpp"
 
-#include <glib.h>
-
 #include <algorithm>
-#include <memory>
+#include <locale>
 
 #include "ador/core/require.hpp"
 
 namespace ador::detail {
 namespace {
-
-using GlibText = std::unique_ptr<char, void (*)(void*)>;
 
 std::string replaced(std::string_view content, std::string_view from, std::string_view to) {
   std::string result;
@@ -23,12 +19,6 @@ std::string replaced(std::string_view content, std::string_view from, std::strin
 
 }  // namespace
 
-std::string valid_utf8(std::string_view bytes) {
-  return bytes.empty()
-             ? ""
-             : GlibText(g_utf8_make_valid(bytes.data(), std::ssize(bytes)), &g_free).get();
-}
-
 std::string csv_text(std::string_view content) {
   const std::string cell =
       text(content.find_first_of("=+-@\t\r") == 0 ? "'" : "", valid_utf8(content));
@@ -39,7 +29,8 @@ std::string csv_text(std::string_view content) {
 
 std::string shell_word(std::string_view content) {
   const bool plain = !content.empty() && std::all_of(content.begin(), content.end(), [](char c) {
-    return g_ascii_isalnum(c) || std::string_view("_-+=.,/:%@").find(c) != std::string_view::npos;
+    return std::isalnum(c, std::locale::classic()) ||
+           std::string_view("_-+=.,/:%@").find(c) != std::string_view::npos;
   });
   return plain ? std::string(content) : text("'", replaced(content, "'", "'\\''"), "'");
 }

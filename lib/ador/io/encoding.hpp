@@ -3,10 +3,9 @@
 #include <string>
 #include <string_view>
 
-namespace ador::detail {
+#include "ador/io/text_decoding.hpp"
 
-/// Text as UTF-8, with each byte that is not UTF-8 replaced by U+FFFD.
-std::string valid_utf8(std::string_view bytes);
+namespace ador::detail {
 
 /// A CSV cell that a spreadsheet reads as this text, never as a formula.
 std::string csv_text(std::string_view content);

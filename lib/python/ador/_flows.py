@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 
 from ador import _core
 
-_MOST_CASE_BYTES = 2**20
-
 CASES: tuple[str, ...] = tuple(_core.case_names())
 """The names of the built-in cases."""
 
@@ -70,13 +68,12 @@ def run_case(
 
 def _text_of(case: str | os.PathLike[str]) -> str:
     path = Path(case)
-    if isinstance(case, str) and (
-        case in CASES or (case == path.stem and not os.path.exists(case))
-    ):
+    if isinstance(case, str) and _core.is_case_name(case):
         return _core.case_text(case)
+    # Python opens the file, so that a failure raises the usual OSError.
     with path.open("rb") as file:
-        saved = file.read(_MOST_CASE_BYTES + 1)
-    if len(saved) > _MOST_CASE_BYTES:
+        saved = file.read(_core.max_case_bytes + 1)
+    if len(saved) > _core.max_case_bytes:
         raise ValueError(f"{path} is over the limit of 1 MiB; check that it is a case")
     return _core.decode_text(saved)
 

@@ -21,7 +21,7 @@ def denoise(
     strength: float = 1.0,
     channel_axis: int | None = None,
 ) -> NDArray[Any]:
-    """Removes noise from a picture by super diffusion, after measuring it.
+    """Measures the noise in a picture, and removes it with a small trained network.
 
     Parameters
     ----------

@@ -10,7 +10,7 @@
 /// Channels are in the file's order, red first. Failures are `Error`s that name only the cause.
 namespace ador::detail {
 
-/// A sound file that ador does not read or write. The message gives its own remedy.
+/// A valid file that ador does not read or write. The message gives its own remedy.
 class Unsupported : public Error {
  public:
   using Error::Error;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "ador/io/names.hpp"
+#include "ador/core/names.hpp"
 
 namespace ador::detail {
 namespace {

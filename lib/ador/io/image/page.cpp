@@ -7,7 +7,7 @@
 #include "ador/core/channels.hpp"
 #include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"
-#include "ador/image/statistics.hpp"
+#include "ador/image/metrics/statistics.hpp"
 #include "ador/io/memory.hpp"
 
 namespace ador::detail {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "ador/image/filter_plan.hpp"
+#include "ador/image/filters/filter_plan.hpp"
 #include "ador/io/image/page.hpp"
 #include "ador/io/image/sink.hpp"
 

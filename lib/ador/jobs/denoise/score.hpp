@@ -1,6 +1,6 @@
 #pragma once
 
-#include "ador/image/quality_sums.hpp"
+#include "ador/image/metrics/quality_sums.hpp"
 #include "ador/io/image/page.hpp"
 
 namespace ador::detail {

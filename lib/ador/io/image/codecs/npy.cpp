@@ -12,7 +12,7 @@ constexpr int kMaxArrayChannels = 4;  // a third axis that is longer holds pages
 class NpyReader : public ImageReader {
  public:
   explicit NpyReader(const Path& path)
-      : header_(NpyHeader::parse(read_start(path, NpyHeader::kMostBytes))),
+      : header_(NpyHeader::parse(read_start(path, NpyHeader::kMaxBytes))),
         file_(path),
         axes_(header_.shape) {
     if (axes_.size() < 3 || (axes_.size() == 3 && axes_[2] > kMaxArrayChannels)) {

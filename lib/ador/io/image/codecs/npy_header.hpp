@@ -10,7 +10,7 @@ namespace ador::detail {
 
 /// The start of a NumPy .npy file.
 struct NpyHeader {
-  static constexpr size_t kMostBytes = 1U << 16U;
+  static constexpr size_t kMaxBytes = 1U << 16U;
 
   SampleCoding coding;
   std::endian order = std::endian::native;

@@ -1,0 +1,51 @@
+#include "ador/flow/equations/equation.hpp"
+
+#include <cmath>
+
+#include "ador/core/require.hpp"
+
+namespace ador::detail {
+
+std::vector<Component> density_and_momentum(const std::string& name, Component::Sign sign,
+                                            int dimensions) {
+  std::vector<Component> components{{name, name, sign},
+                                    {"u", name + "_u", Component::Sign::Any, Axis::X}};
+  if (dimensions == 2) {
+    components.push_back({"v", name + "_v", Component::Sign::Any, Axis::Y});
+  }
+  return components;
+}
+
+std::optional<size_t> Equation::velocity_along(Axis axis) const {
+  for (size_t c = 0; c < components.size(); ++c) {
+    if (components[c].direction == axis) {
+      return c;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> Equation::fault_in(const Values& primitive) const {
+  using Sign = Component::Sign;
+  for (int c = 0; c < size(); ++c) {
+    const double value = primitive[c];
+    const Sign sign = components[c].sign;
+    if (!std::isfinite(value) || (sign != Sign::Any && value < 0) ||
+        (sign == Sign::Positive && value == 0)) {
+      return text(components[c].name, " is ", std::isnan(value) ? "not a number" : text(value));
+    }
+    if (sign == Sign::ZeroOnlyInVacuum &&
+        (value == 0 ? primitive[0] > kVacuumDensity : primitive[0] == 0)) {
+      return text(components[c].name, " is ", value, " where ", components[0].name, " is ",
+                  primitive[0]);
+    }
+  }
+  return std::nullopt;
+}
+
+double Parameter::value_in(const Problem& problem) const {
+  const auto given = problem.parameters.find(std::string(name));
+  return given == problem.parameters.end() ? default_value : given->second;
+}
+
+}  // namespace ador::detail

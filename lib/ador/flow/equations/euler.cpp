@@ -1,0 +1,286 @@
+// The Euler equations of an ideal gas:
+//
+//     rho_t + div(rho u) = 0
+//     (rho u)_t + div(rho u u + p I) = 0
+//     E_t + div((E + p) u) = 0,    E = p / (gamma - 1) + rho |u|^2 / 2
+//
+// The characteristic variables are those of Roe's average (Roe, J. Comput. Phys. 43, 1981).
+#include "ador/flow/equations/equation.hpp"
+#include "ador/flow/equations/momentum.hpp"
+#include "ador/flow/equations/riemann_solver.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/equations/euler.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/schemes/sweep-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+namespace {
+
+/// Conserved variables: density, momentum along the sweep, in 2-D the transverse momentum, and
+/// energy.
+/// Characteristic variables, in the same order: entropy, the `u - c` wave, shear, the `u + c` wave.
+template <size_t kDimensions>
+struct EulerLaw {
+  static constexpr size_t kSize = 2 + kDimensions;
+  static constexpr size_t kPrimitives = 3 + kDimensions;
+  static constexpr size_t kConstraints = 2;
+  static constexpr size_t kLast = kSize - 1;
+  static constexpr bool kIs2d = kDimensions == 2;
+  // Internal energy is a difference, so it has the rounding error of the total.
+  static constexpr double kRoundingMargin = 1 - 1e-13;
+  static constexpr double kSafeFraction = 0.25;
+  enum Primitive : size_t { kRootDensity, kPressure, kSound, kU, kV };
+  using Primitives = State<kPrimitives>;
+
+  double gamma;
+  Vacuum vacuum{};
+
+  void prepare(const Sweep& sweep) { vacuum = sweep.vacuum; }
+
+  static HWY_INLINE Doubles momentum_squared(const State<kSize>& q) {
+    return kIs2d ? q[1] * q[1] + q[2] * q[2] : q[1] * q[1];
+  }
+
+  [[nodiscard]] HWY_INLINE Primitives primitives(const State<kSize>& q) const {
+    const Mask is_empty = q[0] <= splat(kVacuumDensity);
+    const Doubles specific_volume = hn::IfThenZeroElse(is_empty, splat(1) / q[0]);
+    Doubles pressure =
+        splat(gamma - 1) * (q[kLast] - splat(0.5) * momentum_squared(q) * specific_volume);
+    const Mask is_thin = hn::And(q[0] <= splat(vacuum.density), pressure <= splat(vacuum.pressure));
+    pressure = hn::IfThenZeroElse(hn::Or(is_empty, is_thin), pressure);
+    Primitives primitives{hn::Sqrt(q[0]), pressure,
+                          hn::Sqrt(splat(gamma) * pressure * specific_volume),
+                          q[1] * specific_volume};
+    if constexpr (kIs2d) {
+      primitives[kV] = q[2] * specific_volume;
+    }
+    return primitives;
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q,
+                                             const Primitives& primitives) const {
+    State<kSize> f{hn::IfThenZeroElse(q[0] <= splat(kVacuumDensity), q[1]),
+                   hn::MulAdd(q[1], primitives[kU], primitives[kPressure]), q[2] * primitives[kU]};
+    f[kLast] = (q[kLast] + primitives[kPressure]) * primitives[kU];
+    return f;
+  }
+
+  static HWY_INLINE State<kSize> scales(const Primitives& sum) {
+    State<kSize> scales;
+    scales[0] = splat(0.5) * sum[kRootDensity] * sum[kRootDensity];
+    scales[1] = scales[kDimensions] = splat(0.5) * scales[0] * sum[kSound];
+    scales[kLast] = sum[kPressure];
+    return scales;
+  }
+
+  static HWY_INLINE Doubles typical_speed(const Primitives& primitives) {
+    return hn::Abs(primitives[kU]) + primitives[kSound];
+  }
+
+  // Whether `q` keeps `kSafeFraction` of a cell's density and pressure. It avoids a division.
+  [[nodiscard]] HWY_INLINE Mask is_safely_positive(const State<kSize>& q,
+                                                   const Primitives& cell) const {
+    const Doubles excess = hn::NegMulAdd(splat(kSafeFraction / (gamma - 1)), cell[kPressure],
+                                         splat(kRoundingMargin) * q[kLast]);
+    return hn::And(q[0] >= splat(kSafeFraction) * cell[kRootDensity] * cell[kRootDensity],
+                   q[0] * excess > splat(0.5) * momentum_squared(q));
+  }
+
+  static HWY_INLINE Doubles max_wave_speed(const Primitives& primitives) {
+    return hn::IfThenElse(primitives[kRootDensity] * primitives[kSound] >= splat(0),
+                          typical_speed(primitives),
+                          splat(std::numeric_limits<double>::infinity()));
+  }
+
+  static HWY_INLINE Mask is_vacuum(const Primitives& primitives) {
+    return primitives[kSound] == splat(0);
+  }
+
+  // Keeps the momentum flux at or above 0 where two streams part fast enough to open a vacuum.
+  // Otherwise numerical diffusion puts the gas under tension, and that work becomes heat. Slower
+  // streams are more accurate without this.
+  [[nodiscard]] HWY_INLINE State<kSize> correct_flux(State<kSize> flux, const Primitives& left,
+                                                     const Primitives& right) const {
+    const Mask opens_vacuum =
+        splat((gamma - 1) / 2) * (right[kU] - left[kU]) > left[kSound] + right[kSound];
+    flux[1] = hn::IfThenZeroElse(hn::And(opens_vacuum, flux[1] < splat(0)), flux[1]);
+    return flux;
+  }
+
+  struct Face {
+    State<kSize> speed;
+    State<kSize> compression;
+    Doubles scale;
+    Doubles u;
+    Doubles v;
+    Doubles sound;
+    Doubles over_sound;
+    Doubles kinetic;
+    Doubles enthalpy;
+    Doubles energy_to_density;  // (gamma - 1) / c^2
+
+    Face() = default;
+
+    HWY_INLINE Face(const EulerLaw& law, const std::array<Primitives, 4>& cells) {
+      const Primitives& left = cells[1];
+      const Primitives& right = cells[2];
+      const Doubles over_weights = splat(1) / (left[kRootDensity] + right[kRootDensity]);
+      u = roe_average(left, right, kU, over_weights);
+      Doubles velocity_jump_squared = (right[kU] - left[kU]) * (right[kU] - left[kU]);
+      v = splat(0);
+      if constexpr (kIs2d) {
+        v = roe_average(left, right, kV, over_weights);
+        velocity_jump_squared =
+            velocity_jump_squared + (right[kV] - left[kV]) * (right[kV] - left[kV]);
+      }
+      // Roe's sound speed, in a form with no difference of large numbers at high Mach number.
+      const Doubles sound_squared = (left[kRootDensity] * (left[kSound] * left[kSound]) +
+                                     right[kRootDensity] * (right[kSound] * right[kSound])) *
+                                        over_weights +
+                                    splat((law.gamma - 1) / 2) *
+                                        (left[kRootDensity] * right[kRootDensity]) *
+                                        (over_weights * over_weights) * velocity_jump_squared;
+      sound = hn::Sqrt(sound_squared);
+      over_sound = splat(1) / sound;
+      energy_to_density = splat(law.gamma - 1) * over_sound * over_sound;
+      kinetic = splat(0.5) * (u * u + v * v);
+      enthalpy = hn::MulAdd(sound_squared, splat(1 / (law.gamma - 1)), kinetic);
+      scale = left[kRootDensity] * left[kRootDensity] + right[kRootDensity] * right[kRootDensity];
+
+      speed.fill(max_speed_over<0>(cells, kU));
+      speed[1] = max_speed_over<-1>(cells, kU, kSound);
+      speed[kLast] = max_speed_over<+1>(cells, kU, kSound);
+      compression.fill(splat(kContactCompression));
+      compression[1] = compression[kLast] = splat(kShockCompression);
+    }
+
+    HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
+      const Doubles shock = transverse_shock_sensor(
+          {beside[0][kPressure], beside[1][kPressure], beside[2][kPressure], beside[3][kPressure]});
+      equalise_dissipation(shock, speed, compression);
+    }
+
+    // The left eigenvectors, scaled so that every characteristic variable has the units of density.
+    [[nodiscard]] HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) const {
+      Doubles internal = hn::NegMulAdd(u, jump[1], hn::MulAdd(kinetic, jump[0], jump[kLast]));
+      State<kSize> fields;
+      if constexpr (kIs2d) {
+        internal = hn::NegMulAdd(v, jump[2], internal);
+        fields[2] = hn::NegMulAdd(v, jump[0], jump[2]) * over_sound;
+      }
+      const Doubles half_acoustic = splat(0.5) * energy_to_density * internal;
+      const Doubles velocity_jump = hn::NegMulAdd(u, jump[0], jump[1]);
+      fields[0] = hn::NegMulAdd(energy_to_density, internal, jump[0]);
+      fields[1] = hn::NegMulAdd(splat(0.5) * over_sound, velocity_jump, half_acoustic);
+      fields[kLast] = hn::MulAdd(splat(0.5) * over_sound, velocity_jump, half_acoustic);
+      return fields;
+    }
+
+    [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
+      const Doubles acoustic = fields[1] + fields[kLast];
+      const Doubles velocity_jump = sound * (fields[kLast] - fields[1]);
+      const Doubles density = fields[0] + acoustic;
+      State<kSize> jump{density, hn::MulAdd(u, density, velocity_jump)};
+      jump[kLast] =
+          hn::MulAdd(u, velocity_jump, hn::MulAdd(enthalpy, acoustic, kinetic * fields[0]));
+      if constexpr (kIs2d) {
+        jump[2] = hn::MulAdd(v, density, sound * fields[2]);
+        jump[kLast] = hn::MulAdd(v, sound * fields[2], jump[kLast]);
+      }
+      return jump;
+    }
+
+    // Density, then internal energy per unit volume.
+    static HWY_INLINE Doubles constraint(size_t which, const State<kSize>& q) {
+      return which == 0
+                 ? q[0]
+                 : splat(kRoundingMargin) * q[kLast] - splat(0.5) * momentum_squared(q) / q[0];
+    }
+  };
+};
+
+std::unique_ptr<Sweeper> make_sweeper(int dimensions, double gamma) {
+  return dimensions == 1 ? sweeper_of(EulerLaw<1>{gamma}) : sweeper_of(EulerLaw<2>{gamma});
+}
+
+}  // namespace
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ador::detail {
+namespace {
+
+HWY_EXPORT(make_sweeper);
+
+constexpr Parameter kGamma{"gamma", 1.4, 1};
+
+// A source leaves a gas some of its internal energy, unless it takes all of its mass.
+Values limit_source(const Values& before, Values after, int dimensions) {
+  constexpr double kKeptFraction = 1e-3;
+  constexpr double kRoundingMargin = 1e-12;
+  if (after[0] <= 0) {
+    return {};
+  }
+  if (after[0] <= kVacuumDensity) {
+    return after;
+  }
+  const int last = dimensions + 1;
+  const auto kinetic = [&](const Values& q) {
+    return q[0] > kVacuumDensity ? std::pow(momentum_magnitude(q, dimensions), 2) / (2 * q[0]) : 0;
+  };
+  const double min_internal = std::max(
+      kKeptFraction * (before[last] - kinetic(before)) * std::min(1.0, after[0] / before[0]),
+      kVacuumDensity);
+  if (after[last] - kinetic(after) < min_internal) {
+    if (after[0] < before[0]) {
+      keep_speed(before, dimensions, after);
+    }
+    after[last] = std::max(after[last], (1 + kRoundingMargin) * kinetic(after) + min_internal);
+  }
+  return after;
+}
+
+Equation make_equation(const Problem& problem) {
+  const double gamma = kGamma.value_in(problem);
+  const int dimensions = problem.grid.dimensions;
+  const size_t last = dimensions + 1;
+  Equation equation{density_and_momentum("rho", Component::Sign::NotNegative, dimensions)};
+  equation.components.push_back({"p", "energy", Component::Sign::ZeroOnlyInVacuum});
+  equation.make_sweeper = [=](Axis /*axis*/) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)(dimensions, gamma);
+  };
+  equation.to_conserved = [=](Values w) {
+    const double v = dimensions == 2 ? w[2] : 0;
+    Values q{w[0], w[0] * w[1], w[0] * v};
+    q[last] = w[last] / (gamma - 1) + w[0] * (w[1] * w[1] + v * v) / 2;
+    return q;
+  };
+  equation.to_primitive = [=](Values q) {
+    if (q[0] <= kVacuumDensity) {
+      return Values{q[0]};
+    }
+    const double rho_v = dimensions == 2 ? q[2] : 0;
+    Values w{q[0], q[1] / q[0], rho_v / q[0]};
+    w[last] = (gamma - 1) * (q[last] - (q[1] * q[1] + rho_v * rho_v) / 2 * (1 / q[0]));
+    return w;
+  };
+  equation.rule = "fields must be finite, with rho and p both above 0, or both 0 for a vacuum";
+  equation.may_have_vacuum = true;
+  equation.is_dry = [](const Values& w, double threshold) { return w[0] <= threshold; };
+  equation.limit_source = [=](const Values& before, Values after) {
+    return limit_source(before, after, dimensions);
+  };
+  use_riemann_solver({gamma, [=](const Values& w) { return w[last]; }, last}, equation);
+  return equation;
+}
+
+}  // namespace
+
+EquationType euler_equations() { return {"euler", {kGamma}, make_equation}; }
+
+}  // namespace ador::detail
+#endif

@@ -1,0 +1,181 @@
+// A scalar conservation law whose fluxes are the user's formulas:
+//
+//     u_t + f(u, x, y)_x + g(u, x, y)_y = lap u / Re
+//
+// For fluxes that are not convex, see LeVeque, "Finite Volume Methods for Hyperbolic Problems",
+// section 16.1.
+#include "ador/flow/equations/equation.hpp"
+#include "ador/flow/equations/scalar_flux.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/equations/scalar.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/equations/decoupled-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+namespace {
+
+/// A flux that is evaluated from a formula, a row at a time.
+template <size_t kPrimitiveCount>
+struct FormulaLaw : Bounded<kPrimitiveCount> {
+  const ScalarFlux* function = nullptr;
+  cv::Point origin{};  // of the grid, in the planes
+
+  void prepare(const Sweep& sweep) {
+    Bounded<kPrimitiveCount>::prepare(sweep);
+    origin = sweep.field.tl();
+    this->domain = function->domain();
+  }
+
+  [[nodiscard]] HWY_INLINE Doubles
+  typical_speed(const State<kPrimitiveCount>& /*primitives*/) const {
+    return splat(function->max_speed());
+  }
+
+  template <class Cells>
+  void find_row_fluxes(cv::Point first, size_t count, const Cells& cells) const {
+    (*function)({cells.q.origin, count}, first - origin, {cells.fluxes.origin, count});
+    if constexpr (kPrimitiveCount > 1) {
+      function->find_speeds(first - origin,
+                            {cells.primitives.origin + SweepScratch::kPlaneSize, count});
+    }
+  }
+
+  // If the flux has an inflection point, only minmod converges to the entropy solution.
+  [[nodiscard]] HWY_INLINE Doubles compression() const {
+    return splat(function->is_inflected() ? 0 : kShockCompression);
+  }
+};
+
+/// The wave speed at a face is the largest over all values between the cells'. With a flux that is
+/// not convex, it can be 0 on both sides of a moving shock.
+struct ScalarLaw : FormulaLaw<1> {
+  using Lanes = std::array<double, kLanes>;
+
+  static HWY_INLINE Lanes lanes_of(Doubles vector) {
+    Lanes lanes{};
+    hn::StoreU(vector, kTag, lanes.data());
+    return lanes;
+  }
+
+  [[nodiscard]] HWY_INLINE Doubles wave_direction(Doubles low, Doubles high) const {
+    Lanes lanes = lanes_of(low);
+    const Lanes highs = lanes_of(high);
+    for (size_t i = 0; i < lanes.size(); ++i) {
+      lanes[i] = function->wave_direction_between(lanes[i], highs[i]);
+    }
+    return hn::LoadU(kTag, lanes.data());
+  }
+
+  struct Face : Bounded::Face {
+    Face() = default;
+
+    HWY_INLINE Face(const ScalarLaw& law, const std::array<Primitives, 4>& cells)
+        : Bounded::Face(law, cells) {
+      Lanes lanes =
+          lanes_of(hn::Min(hn::Min(cells[0][0], cells[1][0]), hn::Min(cells[2][0], cells[3][0])));
+      const Lanes highs =
+          lanes_of(hn::Max(hn::Max(cells[0][0], cells[1][0]), hn::Max(cells[2][0], cells[3][0])));
+      for (size_t i = 0; i < lanes.size(); ++i) {
+        lanes[i] = law.function->max_speed_between(lanes[i], highs[i]);
+      }
+      speed[0] = hn::LoadU(kTag, lanes.data());
+      compression[0] = law.compression();
+    }
+  };
+};
+
+/// A flux that depends on x or y. A cell's second primitive variable is its largest wave speed,
+/// over all values in the flow.
+struct ScalarLawInSpace : FormulaLaw<2> {
+  static constexpr bool kVariesInSpace = true;
+
+  struct Face : Bounded::Face {
+    Face() = default;
+
+    HWY_INLINE Face(const ScalarLawInSpace& law, const std::array<Primitives, 4>& cells)
+        : Bounded::Face(law, cells) {
+      speed[0] = max_speed_over<0>(cells, 1);
+      compression[0] = law.compression();
+    }
+  };
+};
+
+/// Keeps the flux's table of wave speeds up to date with the flow's values.
+template <class Law>
+class FormulaSweeper : public LawSweeper<Law> {
+ public:
+  explicit FormulaSweeper(ScalarFlux flux) : LawSweeper<Law>({}), flux_(std::move(flux)) {
+    this->law.function = &flux_;
+  }
+
+  std::optional<double> set_value_range(double lowest, double highest) override {
+    flux_.tabulate(lowest, highest);
+    return flux_.max_speed();
+  }
+
+ private:
+  ScalarFlux flux_;
+};
+
+std::unique_ptr<Sweeper> make_sweeper(const ScalarFlux& flux) {
+  if (flux.varies_in_space()) {
+    return std::make_unique<FormulaSweeper<ScalarLawInSpace>>(flux);
+  }
+  return std::make_unique<FormulaSweeper<ScalarLaw>>(flux);
+}
+
+}  // namespace
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ador::detail {
+namespace {
+
+HWY_EXPORT(make_sweeper);
+
+// A flux or source such as u^(5/3) shows that u cannot be negative.
+bool is_defined_only_from_zero(const Problem& problem) {
+  const cv::Point2d at = problem.grid.at({problem.grid.x.count / 2, problem.grid.y.count / 2});
+  const auto starts_at_zero = [](const auto& formula) {
+    return std::isnan(formula(-1e-100)) && !std::isnan(formula(0.0));
+  };
+  bool found = std::ranges::any_of(problem.flux, [&](const Formula& flux) {
+    return starts_at_zero([&](double u) { return flux({u, at.x, at.y}); });
+  });
+  for (const auto& [name, formula] : problem.sources) {
+    found |= starts_at_zero([&, &source = formula](double u) {
+      return source({at.x, at.y, 0, u});
+    });
+  }
+  return found;
+}
+
+Equation make_equation(const Problem& problem) {
+  Equation equation{{{"u", "u"}}};
+  equation.make_sweeper = [flux = problem.flux, grid = problem.grid](Axis axis) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)({flux.at(static_cast<size_t>(axis)), grid});
+  };
+  equation.wall = Equation::Wall::None;
+  equation.reynolds = kReynolds.value_in(problem);
+  if (is_defined_only_from_zero(problem)) {
+    equation.components[0].sign = Component::Sign::NotNegative;
+    equation.rule = "u must be finite, and not below 0, where its flux or source is not a number";
+    equation.limit_source = [](const Values& /*before*/, Values after) {
+      return after[0] < 0 ? Values() : after;
+    };
+  }
+  return equation;
+}
+
+}  // namespace
+
+EquationType scalar_equations() {
+  return {.name = "scalar", .parameters = {kReynolds}, .make = make_equation, .takes_flux = true};
+}
+
+}  // namespace ador::detail
+#endif

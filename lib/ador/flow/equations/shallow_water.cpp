@@ -1,0 +1,213 @@
+// The shallow-water equations over a flat bed, which may be dry:
+//
+//     h_t + div(h u) = 0
+//     (h u)_t + div(h u u + g h^2 I / 2) = 0
+//
+// See LeVeque, "Finite Volume Methods for Hyperbolic Problems", chapter 13, and section 15.3.3 for
+// Roe's average.
+#include "ador/flow/equations/equation.hpp"
+#include "ador/flow/equations/momentum.hpp"
+#include "ador/flow/equations/riemann_solver.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/equations/shallow_water.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/schemes/sweep-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+namespace {
+
+/// Conserved variables: depth, momentum along the sweep, and in 2-D the transverse momentum.
+/// Characteristic variables: the `u - c` wave, the `u + c` wave, and shear. `c = sqrt(g h)` is the
+/// celerity.
+template <size_t kDimensions>
+struct ShallowWaterLaw {
+  static constexpr size_t kSize = 1 + kDimensions;
+  static constexpr size_t kPrimitives = 1 + kDimensions;
+  static constexpr size_t kConstraints = 1 + 2 * kDimensions;
+  static constexpr bool kIs2d = kDimensions == 2;
+  enum Primitive : size_t { kCelerity, kU, kV };
+  using Primitives = State<kPrimitives>;
+
+  double gravity;
+
+  [[nodiscard]] HWY_INLINE Primitives primitives(const State<kSize>& q) const {
+    const Doubles over_depth = hn::IfThenElseZero(q[0] > splat(kMinMovingDepth), splat(1) / q[0]);
+    Primitives primitives{hn::Sqrt(splat(gravity) * q[0])};
+    for (size_t axis = 1; axis <= kDimensions; ++axis) {
+      primitives[axis] = q[axis] * over_depth;
+    }
+    return primitives;
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q,
+                                             const Primitives& primitives) const {
+    State<kSize> f{q[0] * primitives[kU],
+                   hn::MulAdd(q[1], primitives[kU], splat(gravity / 2) * q[0] * q[0])};
+    if constexpr (kIs2d) {
+      f[2] = q[2] * primitives[kU];
+    }
+    return f;
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> scales(const Primitives& sum) const {
+    State<kSize> scales;
+    scales[0] = splat(0.5 / gravity) * sum[kCelerity] * sum[kCelerity];
+    scales[1] = scales[kDimensions] = splat(0.5) * scales[0] * sum[kCelerity];
+    return scales;
+  }
+
+  static HWY_INLINE Doubles max_wave_speed(const Primitives& primitives) {
+    return hn::Abs(primitives[kU]) + primitives[kCelerity];
+  }
+
+  static HWY_INLINE Doubles typical_speed(const Primitives& primitives) {
+    return max_wave_speed(primitives);
+  }
+
+  struct Face {
+    State<kSize> speed;
+    State<kSize> compression;
+    Doubles scale;
+    Primitives mean;
+    Primitives lowest;  // velocity that the two cells' Riemann invariants allow
+    Primitives highest;
+    Doubles over_celerity;
+
+    Face() = default;
+
+    HWY_INLINE Face(const ShallowWaterLaw& law, const std::array<Primitives, 4>& cells) {
+      const Primitives& left = cells[1];
+      const Primitives& right = cells[2];
+      const Doubles weights = left[kCelerity] + right[kCelerity];
+      const Doubles over_weights = hn::IfThenElseZero(weights > splat(0), splat(1) / weights);
+      lowest[0] = highest[0] = splat(0);
+      for (size_t axis = 1; axis <= kDimensions; ++axis) {
+        mean[axis] = roe_average(left, right, axis, over_weights);
+        lowest[axis] = hn::Min(left[axis] - splat(2) * left[kCelerity],
+                               right[axis] - splat(2) * right[kCelerity]);
+        highest[axis] = hn::Max(left[axis] + splat(2) * left[kCelerity],
+                                right[axis] + splat(2) * right[kCelerity]);
+      }
+      const Doubles squares =
+          left[kCelerity] * left[kCelerity] + right[kCelerity] * right[kCelerity];
+      scale = squares * splat(1 / law.gravity);
+      // In a thin, fast layer the two eigenvectors become parallel. Any basis is conservative, so
+      // keep them apart.
+      mean[kCelerity] = hn::Max(hn::Sqrt(splat(0.5) * squares), splat(1e-3) * hn::Abs(mean[kU]));
+      over_celerity = hn::IfThenElseZero(mean[kCelerity] > splat(0), splat(1) / mean[kCelerity]);
+
+      speed.fill(max_speed_over<0>(cells, kU));
+      speed[0] = max_speed_over<-1>(cells, kU, kCelerity);
+      speed[1] = max_speed_over<+1>(cells, kU, kCelerity);
+      compression.fill(splat(kContactCompression));
+      compression[0] = compression[1] = splat(kShockCompression);
+    }
+
+    HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
+      std::array<Doubles, 4> depths;
+      for (size_t i = 0; i < depths.size(); ++i) {
+        depths[i] = beside[i][kCelerity] * beside[i][kCelerity];
+      }
+      equalise_dissipation(transverse_shock_sensor(depths), speed, compression);
+    }
+
+    // The left eigenvectors, scaled so that every characteristic variable has the units of depth.
+    [[nodiscard]] HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) const {
+      const Doubles velocity_jump = hn::NegMulAdd(mean[kU], jump[0], jump[1]) * over_celerity;
+      State<kSize> fields{splat(0.5) * (jump[0] - velocity_jump),
+                          splat(0.5) * (jump[0] + velocity_jump)};
+      if constexpr (kIs2d) {
+        fields[2] = hn::NegMulAdd(mean[kV], jump[0], jump[2]) * over_celerity;
+      }
+      return fields;
+    }
+
+    [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
+      const Doubles depth = fields[0] + fields[1];
+      State<kSize> jump{depth,
+                        hn::MulAdd(mean[kU], depth, mean[kCelerity] * (fields[1] - fields[0]))};
+      if constexpr (kIs2d) {
+        jump[2] = hn::MulAdd(mean[kV], depth, mean[kCelerity] * fields[2]);
+      }
+      return jump;
+    }
+
+    // Depth, then a lower and an upper bound on each velocity. Without those, a thin layer at a
+    // wet-dry front accelerates without limit.
+    [[nodiscard]] HWY_INLINE Doubles constraint(size_t which, const State<kSize>& q) const {
+      const size_t axis = (which + 1) / 2;
+      if (which == 0) {
+        return q[0];
+      }
+      return which % 2 == 0 ? highest[axis] * q[0] - q[axis] : q[axis] - lowest[axis] * q[0];
+    }
+  };
+};
+
+std::unique_ptr<Sweeper> make_sweeper(int dimensions, double gravity) {
+  return dimensions == 1 ? sweeper_of(ShallowWaterLaw<1>{gravity})
+                         : sweeper_of(ShallowWaterLaw<2>{gravity});
+}
+
+}  // namespace
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ador::detail {
+namespace {
+
+HWY_EXPORT(make_sweeper);
+
+constexpr Parameter kGravity{"gravity", 9.81, 0};
+
+// Past this Froude number, a sink that takes water also takes its momentum. Otherwise a thin layer
+// would accelerate without limit as it drained.
+constexpr double kMaxDrainedFroude = 4;
+// A thin layer that moves faster than this is an artefact of the wet-dry front.
+constexpr double kMaxThinFroude = 10;
+
+Equation make_equation(const Problem& problem) {
+  const double gravity = kGravity.value_in(problem);
+  const int dimensions = problem.grid.dimensions;
+  Equation equation{density_and_momentum("h", Component::Sign::NotNegative, dimensions)};
+  equation.make_sweeper = [=](Axis /*axis*/) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)(dimensions, gravity);
+  };
+  equation.to_conserved = [](Values w) { return Values{w[0], w[0] * w[1], w[0] * w[2]}; };
+  equation.to_primitive = [](Values q) {
+    return q[0] > kMinMovingDepth ? Values{q[0], q[1] / q[0], q[2] / q[0]} : Values{q[0]};
+  };
+  equation.rule = "fields must be finite, and h not below 0";
+  equation.dry_fraction = 1e-3;
+  equation.is_dry = [=](const Values& w, double threshold) {
+    const double speed_squared = w[1] * w[1] + w[2] * w[2];
+    return w[0] <= threshold && (w[0] <= 1e-3 * threshold ||
+                                 speed_squared > kMaxThinFroude * kMaxThinFroude * gravity * w[0]);
+  };
+  equation.limit_source = [=](const Values& before, Values after) {
+    if (after[0] <= 0) {
+      return Values();
+    }
+    if (after[0] < before[0] && momentum_magnitude(after, dimensions) >
+                                    kMaxDrainedFroude * after[0] * std::sqrt(gravity * after[0])) {
+      keep_speed(before, dimensions, after);
+    }
+    return after;
+  };
+  equation.critical_depth = [=](double discharge) {
+    return std::cbrt(discharge * discharge / gravity);
+  };
+  use_riemann_solver({2, [=](const Values& w) { return gravity * w[0] * w[0] / 2; }}, equation);
+  return equation;
+}
+
+}  // namespace
+
+EquationType shallow_water_equations() { return {"shallow-water", {kGravity}, make_equation}; }
+
+}  // namespace ador::detail
+#endif

@@ -1,0 +1,206 @@
+#include "ador/flow/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "ador/core/names.hpp"
+#include "ador/diffusion/kernel.hpp"
+#include "ador/flow/time/adi.hpp"
+#include "ador/flow/time/stepper.hpp"
+
+namespace ador::detail {
+namespace {
+
+constexpr double kMaxFixedSteps = 1e12;
+
+// A setting, by its name in a case file.
+struct Setting {
+  std::string key;
+  size_t item = 0;
+
+  template <class... Parts>
+  void require(bool condition, const Parts&... complaint) const {
+    if (!condition) {
+      throw InvalidProblem(key, text(complaint...), item);
+    }
+  }
+
+  void require_above(double value, double bound, bool may_be_infinite = false) const {
+    require(std::isfinite(value) || (may_be_infinite && value > 0), "is ", value,
+            "; it must be a finite number");
+    require(value > bound, "is ", value, "; it must be above ", bound);
+  }
+};
+
+void validate_grid(const Grid& grid) {
+  Setting{"grid"}.require(grid.dimensions == 2 || (grid.dimensions == 1 && grid.y.count == 1),
+                          "must be 2-D, or 1-D with one row");
+  for (const Axis axis : grid.axes()) {
+    const GridAxis& along = grid.along(axis);
+    const Setting ends{axis == Axis::X ? "grid.x" : "grid.y", 1};
+    ends.require(std::isfinite(along.low), "starts at ", along.low, "; it must be a finite number");
+    ends.require_above(along.high, along.low);
+    Setting{along.on_nodes ? "grid.points" : "grid.cells", static_cast<size_t>(axis)}.require(
+        along.count >= 2, "is ", along.count, "; it must be at least 2");
+  }
+}
+
+void validate_physics(const Problem& problem) {
+  const EquationType& type = equation_type_of(problem);
+  for (const auto& [name, value] : problem.parameters) {
+    const auto known = std::ranges::find(type.parameters, name, &Parameter::name);
+    Setting{name}.require(known != type.parameters.end(), "is not a constant of ", type.name,
+                          " flow; leave it out");
+    Setting{name}.require_above(value, known->lower_bound, known->may_be_infinite);
+  }
+  Setting{"equations"}.require(problem.grid.dimensions >= type.min_dimensions, "is ", type.name,
+                               ", which needs a 2-D grid; add grid.y");
+  Setting{"flux"}.require(type.takes_flux || problem.flux.empty(), "is not part of ", type.name,
+                          " flow; leave it out");
+  Setting{"flux"}.require(
+      !type.takes_flux || std::ssize(problem.flux) == problem.grid.dimensions,
+      "needs one formula in u and the place for each axis, like [\"sin(u)\", \"cos(u)\"] in 2-D");
+}
+
+std::vector<std::string> names_of(const Equation& equation, std::string Component::*kind) {
+  std::vector<std::string> names(equation.size());
+  std::ranges::transform(equation.components, names.begin(), kind);
+  return names;
+}
+
+void require_names(const Formulas& formulas, const std::vector<std::string>& known,
+                   const Setting& table) {
+  for (const auto& [name, formula] : formulas) {
+    if (std::ranges::count(known, name) == 0) {
+      table.require(false, "has the unknown field '", name, "'; ", suggestion(name, known));
+    }
+    table.require(static_cast<bool>(formula), "has no formula for ", name, "; give it one");
+  }
+}
+
+void validate_fields(const Problem& problem, const Equation& equation) {
+  const std::vector<std::string> primitive = names_of(equation, &Component::name);
+  require_names(problem.initial, primitive, {"initial"});
+  require_names(problem.exact, primitive, {"exact"});
+  require_names(problem.sources, names_of(equation, &Component::conserved), {"source"});
+  for (const std::string& name : primitive) {
+    Setting{"initial." + name}.require(problem.initial.contains(name), "is missing; add it");
+  }
+}
+
+void validate_segment(const Segment& segment, const Problem& problem, const Equation& equation,
+                      const Setting& setting) {
+  using enum Segment::Kind;
+  std::vector<std::string> names = names_of(equation, &Component::name);
+  for (const Component& component : equation.components) {
+    if (equation.critical_depth && component.direction) {
+      names.push_back(component.conserved);
+      setting.require(
+          !segment.values.contains(component.conserved) || !segment.values.contains(component.name),
+          "sets both ", component.conserved, " and ", component.name, "; keep one");
+    }
+  }
+  require_names(segment.values, names, setting);
+  setting.require(segment.kind != Given || !segment.values.empty(),
+                  "is empty; give it field values, or a type");
+  setting.require(segment.kind == Given || segment.values.empty(),
+                  "has both a type and field values; keep one");
+  setting.require(segment.kind != Wall || equation.wall != Equation::Wall::None,
+                  "is a wall, which a ", problem.equations, " law does not have; give ", names[0],
+                  " a value there");
+  setting.require(segment.kind != Open || equation.open_state, "is open, which ", problem.equations,
+                  " flow does not have; use \"outflow\", or give ", names[0], " a value there");
+  setting.require(segment.kind == Periodic || !equation.make_projector, "must be \"periodic\" for ",
+                  problem.equations, " flow");
+}
+
+void validate_sides(const Problem& problem, const Equation& equation) {
+  for (int index = 0; index < 2 * problem.grid.dimensions; ++index) {
+    const Side& side = problem.sides[index];
+    const std::string key = text("boundary.", kSideNames[index]);
+    Setting{key}.require(!side.empty(), "is missing; give it a type or field values");
+    for (size_t i = 0; i < side.size(); ++i) {
+      const Setting part{key, i};
+      part.require(
+          static_cast<bool>(side[i].where) == (i + 1 < side.size()),
+          "needs a 'where' on every part but the last; write it like [{ where = \"x < 1\", "
+          "u = 1 }, \"wall\"]");
+      part.require(side[i].kind != Segment::Kind::Periodic || side.size() == 1,
+                   "is periodic only in part; make the whole side periodic");
+      validate_segment(side[i], problem, equation, part);
+    }
+  }
+  for (const Axis axis : problem.grid.axes()) {
+    const int low = axis == Axis::X ? kLeft : kBottom;
+    const auto is_periodic = [&](int side) {
+      return problem.sides[side][0].kind == Segment::Kind::Periodic;
+    };
+    const Setting setting{text("boundary.", kSideNames[low])};
+    setting.require(is_periodic(low) == is_periodic(low + 1),
+                    "leaves one end periodic and the other not; make both periodic, or neither");
+    setting.require(is_periodic(low) == problem.grid.along(axis).periodic,
+                    "and the grid disagree on whether the axis is periodic; set both alike");
+  }
+}
+
+void validate_scheme(const Problem& problem, const Equation& equation) {
+  const Scheme& scheme = problem.scheme;
+  if (scheme.method == Scheme::Method::Paper) {
+    Setting{"scheme.method"}.require(
+        equation.is_self_advected,
+        "asks for the paper's method, which serves Burgers and incompressible flow; leave it out");
+    Setting{"scheme.measure"}.require(
+        !scheme.ador || !uses_faces(*scheme.ador) ||
+            scheme.ador->measure == Diffusion::Measure::PerAxis,
+        "must be \"per-axis\" with the short stencil in divergence form");
+  } else {
+    Setting{"scheme.method"}.require(!scheme.ador && !scheme.pressure,
+                                     "must be \"paper\" to have the paper's terms");
+    Setting{"scheme.edge"}.require(
+        std::abs(scheme.edge(0) - 1) < 1e-6 && scheme.edge.largest() < 1 + 1e-6,
+        "must be 1 at s = 0 and never more; use an edge-stopping function, such as butterworth");
+  }
+  if (scheme.stepper == Scheme::Stepper::Adi) {
+    const Setting stepper{"scheme.stepper"};
+    stepper.require(equation.make_projector != nullptr,
+                    "is adi, which serves incompressible flow only; use rk4");
+    stepper.require(std::max(problem.grid.x.count, problem.grid.y.count) <= AdiSolver::kMaxPoints,
+                    "is adi, which is limited to ", AdiSolver::kMaxPoints,
+                    " points along an axis; use rk4");
+  }
+}
+
+void validate_schedule(const Problem& problem) {
+  const Schedule& time = problem.time;
+  Setting{"time.end"}.require_above(time.end, 0);
+  Setting{"time.outputs"}.require(
+      !time.outputs.empty() && time.outputs.front() > 0 && time.outputs.back() == time.end &&
+          std::ranges::adjacent_find(time.outputs, std::not_fn(std::less())) == time.outputs.end(),
+      "must rise from above 0, and end with time.end");
+  Setting{"time.cfl"}.require(!time.cfl || !time.dt, "and time.dt are both set; keep one");
+  if (time.dt) {
+    Setting{"time.dt"}.require_above(*time.dt, 0);
+    Setting{"time.dt"}.require(time.end / *time.dt <= kMaxFixedSteps,
+                               "needs more than 1e12 steps; use a longer one");
+  } else if (time.cfl) {
+    Setting{"time.cfl"}.require_above(*time.cfl, 0);
+    const double max_cfl = stepping_of(problem).max_cfl;
+    Setting{"time.cfl"}.require(*time.cfl <= max_cfl * (1 + 1e-5), "is ", *time.cfl,
+                                ", which is unstable with this stepper and stencil; use at most ",
+                                max_cfl);
+  }
+}
+
+}  // namespace
+
+void validate(const Problem& problem) {
+  validate_grid(problem.grid);
+  validate_physics(problem);
+  const Equation equation = equation_of(problem);
+  validate_fields(problem, equation);
+  validate_sides(problem, equation);
+  validate_scheme(problem, equation);
+  validate_schedule(problem);
+}
+
+}  // namespace ador::detail

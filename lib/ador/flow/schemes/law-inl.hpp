@@ -1,0 +1,156 @@
+// What a conservation law must provide to the schemes, and helpers for writing one. Included once
+// for each SIMD target.
+#if defined(ADOR_FLOW_LAW_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ADOR_FLOW_LAW_INL
+#undef ADOR_FLOW_LAW_INL
+#else
+#define ADOR_FLOW_LAW_INL
+#endif
+
+#include "ador/diffusion/edge_flux-inl.hpp"
+#include "ador/flow/schemes/sweep.hpp"
+
+// A law is a small struct of pointwise physics on SIMD vectors, written for a sweep along x. `q` is
+// a conserved state, and `w` whatever primitive variables the law wants cached for each cell.
+// `sweeper_of(law)` makes the loops. A law must have:
+//
+//     kSize, kPrimitives       the lengths of q and w; `Primitives` is the type of w
+//     primitives(q)            w
+//     flux(q, w)               the physical flux
+//     max_wave_speed(w)        not finite if the state is not physical
+//     typical_speed(w)         a finite wave speed, which scales the flux's rounding error
+//     scales(w_left + w_right) each conserved variable's magnitude; a millionth of it is no edge
+//     kConstraints             how many functions of q must stay positive; it may be 0
+//
+// and a default-constructible `Face`, which linearises it between two cells:
+//
+//     Face(law, w of 4 cells)     the face is between the middle two
+//     speed[k]                    the largest |eigenvalue k| of those cells
+//     compression[k]              kShockCompression, or kContactCompression if k is degenerate
+//     scale                       the magnitude of the characteristic variables, which share a unit
+//     to_characteristic(jump)     multiplies by the left eigenvectors
+//     from_characteristic(jump)   multiplies by the right eigenvectors
+//     constraint(i, q)            concave in q; they are enforced in order. Only if there are any.
+//
+// It may also have:
+//
+//     prepare(sweep)                    copies what it needs from the stage's settings
+//     find_row_fluxes(first, n, cells)  in place of `flux`, for a whole row
+//     is_safely_positive(q, w)          a cheap test that skips the positivity limiter
+//     is_vacuum(w)                      such a cell's faces get the Lax-Friedrichs flux
+//     correct_flux(f, w_left, w_right)  changes the scheme's flux, before it is limited
+//     wave_direction(low, high)         1 or -1 if all waves between two values go that way, or 0
+//     kNeedsValueRange                  see `Sweeper::needs_value_range`
+//     kVariesInSpace                    the flux depends on position, so a uniform flow changes
+//     Face::fix_carbuncle(w of 4)       in 2-D; see `transverse_shock_sensor`
+//     Face::set_bounds(law, 6 values)   for a scalar: sets its constraints, and returns its speed
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+
+template <size_t kSize>
+using State = std::array<Doubles, kSize>;
+
+template <size_t kSize>
+HWY_INLINE State<kSize> operator+(const State<kSize>& a, State<kSize> b) {
+#pragma GCC unroll 8
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = a[c] + b[c];
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> operator-(const State<kSize>& a, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = a[c] - b[c];
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> operator*(Doubles factor, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = factor * b[c];
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> mul_add(Doubles factor, const State<kSize>& a, State<kSize> b) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    b[c] = hn::MulAdd(factor, a[c], b[c]);
+  }
+  return b;
+}
+
+template <size_t kSize>
+HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize> no) {
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    no[c] = hn::IfThenElse(flags, yes[c], no[c]);
+  }
+  return no;
+}
+
+/// The slope limiter's compression: monotonized central for genuinely nonlinear waves, which
+/// steepen by themselves, and superbee for contacts and shear, which do not.
+inline constexpr double kShockCompression = 0.5;
+inline constexpr double kContactCompression = 1;
+
+/// The largest `|u + kDirection c|` over the four cells around a face. `flow` and `wave` are the
+/// indices of `u` and `c` among the primitive variables.
+template <int kDirection, class Primitives>
+HWY_INLINE Doubles max_speed_over(const std::array<Primitives, 4>& cells, size_t flow,
+                                  size_t wave = 0) {
+  Doubles fastest = splat(0);
+#pragma GCC unroll 4
+  for (const Primitives& cell : cells) {
+    const Doubles carried = kDirection > 0 ? cell[flow] + cell[wave] : cell[flow] - cell[wave];
+    fastest = hn::Max(fastest, hn::Abs(kDirection == 0 ? cell[flow] : carried));
+  }
+  return fastest;
+}
+
+/// Along a strong shock that lies on a grid line, contact and shear waves are almost undamped, and
+/// the front breaks up: the carbuncle (Quirk, Int. J. Numer. Methods Fluids 18, 1994). This sensor
+/// goes from 0 to 1 with the transverse pressure jump. It takes the pressures on both transverse
+/// sides of the left cell, then of the right one.
+HWY_INLINE Doubles transverse_shock_sensor(const std::array<Doubles, 4>& pressures) {
+  const Doubles low =
+      hn::Min(hn::Min(pressures[0], pressures[1]), hn::Min(pressures[2], pressures[3]));
+  const Doubles jump =
+      hn::Max(hn::Abs(pressures[0] - pressures[1]), hn::Abs(pressures[2] - pressures[3]));
+  return hn::IfThenElseZero(jump > splat(0), jump * jump / hn::MulAdd(jump, jump, low * low));
+}
+
+/// Moves each characteristic variable's dissipation this share of the way to the fastest one's.
+/// Raising it for the slow waves alone would cause an undershoot ahead of the shock.
+template <size_t kSize>
+HWY_INLINE void equalise_dissipation(Doubles share, State<kSize>& speed,
+                                     State<kSize>& compression) {
+  Doubles fastest = speed[0];
+  for (const Doubles& own : speed) {
+    fastest = hn::Max(fastest, own);
+  }
+  for (size_t k = 0; k < kSize; ++k) {
+    speed[k] = hn::MulAdd(share, fastest - speed[k], speed[k]);
+    compression[k] = hn::MulAdd(share, splat(kShockCompression) - compression[k], compression[k]);
+  }
+}
+
+/// Roe's average of a primitive variable. The weight is the first one, which must be proportional
+/// to the square root of the density or depth.
+template <class Primitives>
+HWY_INLINE Doubles roe_average(const Primitives& left, const Primitives& right, size_t index,
+                               Doubles over_weights) {
+  return (left[0] * left[index] + right[0] * right[index]) * over_weights;
+}
+
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "ador/core/planes.hpp"
+#include "ador/diffusion/edge.hpp"
+#include "ador/diffusion/stencil.hpp"
+#include "ador/flow/equations/equation.hpp"
+
+namespace ador::detail {
+
+/// The conserved variables, in planes of one layout. The momentum along the sweep comes before the
+/// transverse one, so a law is written once, for x.
+struct FieldPointers {
+  std::array<double*, kMaxFields> origins{};
+  ptrdiff_t row = 0;  ///< the stride, in samples
+};
+
+/// The settings of one stage along one axis.
+struct Sweep {
+  static constexpr int kMinHalo = 4;
+  static constexpr int kMaxHalo = 64;
+
+  double lowest = 0;  ///< of all values in the flow, if the law needs that
+  double highest = 0;
+  Vacuum vacuum;
+  cv::Rect field;  ///< the whole grid, in the planes
+
+  Axis axis = Axis::X;
+  double spacing = 1;
+  /// dt/dx, divided by this axis's share of the CFL number. Here dt is a forward Euler step.
+  double step_ratio = 0;
+
+  const EdgeFunction* edge = nullptr;  ///< null for WENO5-Z
+  double smooth_strength = 0;          ///< up to this edge strength, `edge` is taken to be 1
+  std::vector<double> central;         ///< the central flux's weights, from the face outward
+  std::vector<double> eighth_order;    ///< likewise, if `central` is wider than that
+
+  /// The index along the axis, in the planes, of the face at the low or the high end of the grid.
+  [[nodiscard]] int end_face(int end) const {
+    return along_axis(end == 0 ? field.tl() : field.br());
+  }
+  [[nodiscard]] int along_axis(cv::Point point) const {
+    return axis == Axis::X ? point.x : point.y;
+  }
+
+  [[nodiscard]] int halo() const { return std::max(kMinHalo, static_cast<int>(central.size())); }
+};
+
+/// The fluxes through the grid's two boundaries along a sweep's axis.
+struct BoundaryFluxes {
+  /// By end, and then by the row or column of the planes.
+  std::array<std::vector<Values>, 2> values;
+};
+
+/// Working memory for one block of cells, which is small enough to stay in the cache.
+class SweepScratch {
+ public:
+  static constexpr int kWidth = 64;
+  static constexpr int kHeight = 32;
+  static constexpr int kLength = 512;  ///< in 1-D
+  static constexpr int kMaxLanes = 8;
+  static constexpr int kPlanes = 13;
+  /// Samples in a plane. The extra ones keep the planes out of each other's cache sets.
+  static constexpr int kPlaneSize =
+      (kWidth + 4 * kMaxLanes) * (kHeight + 2 * Sweep::kMaxHalo) + 5 * kMaxLanes;
+
+  [[nodiscard]] double* data() { return samples_[0]; }
+
+ private:
+  cv::Mat1d samples_ = cv::Mat1d::zeros(kPlanes, kPlaneSize);
+};
+
+/// A conservation law's flux along one axis, compiled for this processor. Each thread has its own.
+class Sweeper {
+ public:
+  Sweeper() = default;
+  Sweeper(const Sweeper&) = delete;
+  Sweeper& operator=(const Sweeper&) = delete;
+  virtual ~Sweeper() = default;
+
+  /// `divergence += dF/dx` on a block, where `F` is the scheme's flux through the faces. Returns
+  /// the cells that it wrote, rounded up to whole vectors; in the rest, the flow is uniform along
+  /// the axis. `ends` may be null.
+  virtual cv::Rect add_divergence(const Sweep& sweep, const FieldPointers& q, cv::Rect block,
+                                  const FieldPointers& divergence, SweepScratch& scratch,
+                                  BoundaryFluxes* ends) = 0;
+
+  /// Along the sweep's axis. It is infinite if a state in `cells` is not physical.
+  virtual double max_wave_speed(const Sweep& sweep, const FieldPointers& q, cv::Rect cells) = 0;
+
+  /// Whether it reads `Sweep::lowest` and `highest`, which cost a pass over the grid.
+  [[nodiscard]] virtual bool needs_value_range() const = 0;
+
+  /// Called before each stage. A law whose wave speed can peak between the cells' values returns
+  /// the largest over this range, which then replaces `max_wave_speed`.
+  virtual std::optional<double> set_value_range(double /*lowest*/, double /*highest*/) {
+    return std::nullopt;
+  }
+};
+
+}  // namespace ador::detail

@@ -1,0 +1,80 @@
+// Finds where a flow is uniform along an axis, which saves most of the work in a problem that
+// starts from a few constant states. Included once for each SIMD target.
+#if defined(ADOR_FLOW_UNIFORM_PARTS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ADOR_FLOW_UNIFORM_PARTS_INL
+#undef ADOR_FLOW_UNIFORM_PARTS_INL
+#else
+#define ADOR_FLOW_UNIFORM_PARTS_INL
+#endif
+
+#include "ador/diffusion/plane_ops.hpp"
+#include "ador/flow/schemes/law-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+
+inline int round_up_to_lanes(int cells) { return (cells + kLanes - 1) / kLanes * kLanes; }
+
+/// A box around those of `cells` that differ from the cell before them along `axis`. It may be a
+/// vector too wide.
+template <size_t kSize>
+cv::Rect box_of_jumps(const FieldPointers q, Axis axis, cv::Rect cells) {
+  const ptrdiff_t next = axis == Axis::X ? 1 : q.row;
+  const int right = cells.br().x;
+  cv::Point low = cells.br();
+  cv::Point high = cells.tl();
+  for (int y = cells.y; y < cells.br().y; ++y) {
+    const auto has_jump = [&](int x) HWY_ATTR {
+      const ptrdiff_t at = y * q.row + std::min(x, right - kLanes);
+      Doubles changed = splat(0);
+#pragma GCC unroll 4
+      for (size_t c = 0; c < kSize; ++c) {
+        const double* samples = q.origins[c] + at;
+        changed = hn::Or(changed, hn::LoadU(kTag, samples) - hn::LoadU(kTag, samples - next));
+      }
+      return !hn::AllTrue(kTag, changed == splat(0));
+    };
+    int first = cells.x;
+    while (first < right && !has_jump(first)) {
+      first += kLanes;
+    }
+    if (first < right) {
+      int end = right;
+      while (end > std::max(first + kLanes, high.x) && !has_jump(end - kLanes)) {
+        end -= kLanes;
+      }
+      low = {std::min(low.x, first), std::min(low.y, y)};
+      high = {std::max(high.x, end), y + 1};
+    }
+  }
+  return low.y < high.y ? cv::Rect(low, high) : cv::Rect();
+}
+
+/// The bounding box of the cells of `block` that have a jump within the scheme's stencil. The
+/// others do not change. It is whole vectors wide, unless the block ends first.
+template <size_t kSize>
+cv::Rect nonuniform_part(const FieldPointers& q, Axis axis, cv::Rect block) {
+  const cv::Point near(along(axis, Sweep::kMinHalo - 1));
+  const cv::Point far(along(axis, Sweep::kMinHalo));
+  const cv::Rect jumps = box_of_jumps<kSize>(q, axis, {block.tl() - near, block.br() + far});
+  if (jumps.empty()) {
+    return {};
+  }
+  const cv::Rect cells = block & cv::Rect(jumps.tl() - far, jumps.br() + near);
+  const int slack = (cells.x - block.x) % kLanes;
+  return block &
+         cv::Rect(cells.x - slack, cells.y, round_up_to_lanes(cells.width + slack), cells.height);
+}
+
+/// Whether all lines of `cells` along `axis` are equal, as in a plane wave.
+template <size_t kSize>
+bool is_one_dimensional(const FieldPointers& q, Axis axis, cv::Rect cells) {
+  const Axis across = axis == Axis::X ? Axis::Y : Axis::X;
+  return box_of_jumps<kSize>(q, across, {cells.tl() + cv::Point(along(across, 1)), cells.br()})
+      .empty();
+}
+
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <limits>
+#include <memory>
+#include <vector>
+
+#include "ador/core/tiles.hpp"
+#include "ador/flow/equations/equation.hpp"
+#include "ador/flow/mesh/budget.hpp"
+
+namespace ador::detail {
+
+/// The maximum rates of change of a state, per unit time. The step is the CFL number over `total`.
+struct MaxRates {
+  std::array<double, 2> waves{};  ///< the largest wave speed over the spacing, along x and along y
+  double diffusion = 0;
+  double sources = 0;
+
+  // These are measured in the same pass, for the stages of the next step.
+  double lowest = 0;  ///< of all values, if the law needs that
+  double highest = 0;
+  Vacuum vacuum;
+
+  [[nodiscard]] double total() const { return waves[0] + waves[1] + diffusion + sources; }
+};
+
+/// What the terms measure to find those rates. Every member is a maximum over cells, so the result
+/// does not depend on how the grid is split between threads and ranks.
+struct Maxima {
+  std::array<double, 2> wave_speed{};
+  double negated_lowest = -std::numeric_limits<double>::infinity();
+  double highest = -std::numeric_limits<double>::infinity();
+  double slope = 0;                 ///< between neighbouring cells
+  double artificial_viscosity = 0;  ///< the artificial pressure over the velocity gradient
+  double source_stiffness = 0;      ///< the spectral radius of the sources' Jacobian, roughly
+  Values source_rate{};             ///< the part of each source that depends on its own field
+  Values source_field{};            ///< the magnitude of that field
+};
+
+/// The context in which a term is evaluated.
+struct StageInfo {
+  double time = 0;
+  double dt = 0;             ///< of the whole step
+  double euler_step = 0;     ///< the length of the stepper's forward Euler steps
+  MaxRates rates;            ///< at the start of the step
+  double weight = 0;         ///< of this stage's output in the step's result, for the budget
+  bool makes_state = false;  ///< whether the output is a state, rather than a rate
+};
+
+/// One term of `dq/dt`. It sees a band of rows whose ghost cells are filled. It owns scratch
+/// memory, so each thread has its own.
+class Term {
+ public:
+  Term() = default;
+  Term(const Term&) = delete;
+  Term& operator=(const Term&) = delete;
+  virtual ~Term() = default;
+
+  [[nodiscard]] virtual cv::Size halo() const = 0;
+
+  /// `out += factor * rate` on `q.cells`. It may overwrite the rest of those rows of `out`.
+  virtual void add_rate(const Tile& q, const StageInfo& now, double factor, Planes& out) = 0;
+
+  /// Sets the members that it needs, to infinity or NaN if it cannot work on this state. Of `now`,
+  /// only the time and the vacuum are set.
+  virtual Maxima measure(const Tile& q, const StageInfo& now) = 0;
+
+  /// Adds its share of `rates`, given the maxima of the whole grid at this time.
+  virtual void add_max_rates(const Maxima& maxima, double time, MaxRates& rates) = 0;
+
+  /// Whether this is the physical viscosity, which a stepper may treat implicitly.
+  [[nodiscard]] virtual bool is_viscous() const { return false; }
+
+  Budget
+      budget;  ///< what it has added to the totals in this step, through boundaries or as a source
+};
+
+using Terms = std::vector<std::unique_ptr<Term>>;
+
+Terms terms_of(const Problem& problem);
+
+/// The explicit steppers damp `dq/dt = -k q` stably up to about this `k dt`.
+inline constexpr double kRealAxisLimit = 2.5;
+
+/// The largest magnitude in `cells`; infinite if any is not a number.
+double largest_in(const cv::Mat& plane, cv::Rect cells);
+
+}  // namespace ador::detail

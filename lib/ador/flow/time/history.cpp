@@ -1,0 +1,46 @@
+#include "ador/flow/time/history.hpp"
+
+#include "ador/core/require.hpp"
+
+namespace ador::detail {
+
+History record_history(const Problem& problem, const Progress& progress, Keep keep, double memory) {
+  validate(problem);
+  const Grid& grid = problem.grid;
+  const size_t frames = keep == Keep::EveryFrame ? problem.time.outputs.size() + 1 : 1;
+  const double kept = 2 * 8.0 * equation_of(problem).size() * grid.x.count * grid.y.count *
+                      static_cast<double>(frames);
+  require(kept < memory, "keeping ", frames, " frames of this grid needs ",
+          memory_shortfall(kept, memory), "; use fewer cells or outputs");
+  History history{problem};
+  Simulation simulation(problem, {memory - kept});
+  const std::optional<ExactSolution> exact = exact_solution(problem);
+  const auto record = [&] {
+    if (keep == Keep::LastFrame && simulation.time() < problem.time.end) {
+      return;
+    }
+    Frame& frame = history.frames.emplace_back(simulation.frame());
+    for (NamedField& field : frame.conserved) {
+      field.values = field.values.clone();
+    }
+    history.errors.push_back(errors_of(frame.fields,
+                                       exact ? exact->at(frame.time, grid.cells()) : NamedFields(),
+                                       frame.dry_threshold));
+  };
+  record();
+  try {
+    for (const double time : problem.time.outputs) {
+      simulation.advance_to(time, progress);
+      record();
+    }
+  } catch (const BlowUp& error) {
+    history.blow_up = error.what();
+  }
+  history.reached = simulation.time();
+  history.seconds = simulation.seconds();
+  history.drift = simulation.drift();
+  history.warnings = simulation.warnings();
+  return history;
+}
+
+}  // namespace ador::detail

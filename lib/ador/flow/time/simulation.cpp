@@ -1,0 +1,327 @@
+#include "ador/flow/time/simulation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iomanip>
+
+#include "ador/core/reporting.hpp"
+#include "ador/core/require.hpp"
+#include "ador/flow/time/diagnosis.hpp"
+
+namespace ador::detail {
+namespace {
+
+// With zero wave speed, the first try is a step to the next output, which may need many halvings.
+// But if a state is physical only at a tiny fraction of the CFL number, the run has blown up.
+constexpr int kMaxHalvings = 50;
+constexpr int kNormalHalvings = 15;
+// A step under this fraction of the end time counts as a blow-up.
+constexpr double kMinStep = 1e-13;
+// With a fixed step, a run past this CFL number overflows within a few steps. Stopping at once
+// keeps a last frame that shows where it went wrong.
+constexpr double kMaxFixedStepCfl = 10;
+// Bounds on the vacuum's threshold, as a fraction of the largest density. For air, the exact
+// solution at the larger one is within a tenth of the front's velocity.
+constexpr double kMaxVacuumFraction = 1e-5;
+constexpr double kMinVacuumFraction = 1e-12;
+
+const Problem& validated(const Problem& problem) {
+  validate(problem);
+  return problem;
+}
+
+Project projection_for(const System& system) {
+  if (!system.equation().make_projector) {
+    return [](Planes& /*q*/) {};
+  }
+  return [projector = system.equation().make_projector(),
+          interior = system.layout().interior](Planes& q) { projector(q, interior); };
+}
+
+}  // namespace
+
+bool conserves_totals(const Problem& problem) {
+  const Grid& grid = problem.grid;
+  const bool is_periodic = grid.x.periodic && (grid.dimensions == 1 || grid.y.periodic);
+  return equation_of(problem).is_conservative &&
+         (is_periodic || problem.scheme.method != Scheme::Method::Paper);
+}
+
+Simulation::Simulation(Problem problem, const SimulationOptions& options)
+    : communicator_(*options.communicator),
+      stepping_(stepping_of(validated(problem))),
+      forcing_(problem, problem.time.dt ? 1 : problem.time.cfl.value_or(stepping_.default_cfl)) {
+  communicator_.collectively([&] {
+    // Three states: this one, the next, and room for a frame.
+    system_ = std::make_unique<System>(std::move(problem), communicator_, 3 + stepping_.states,
+                                       options.memory);
+    state_ = system_->make_state();
+    next_ = system_->make_state();
+    project_ = projection_for(*system_);
+    stepper_ = stepping_.make(*system_, project_);
+    for (const cv::Rect cells : pieces_of(system_->partition().own_part())) {
+      if (options.earlier) {
+        const Frame earlier = options.earlier(cells);
+        restore(earlier, views_of(state_, cells));
+        time_ = earlier.time;
+        steps_ = earlier.steps;
+        vacuum_fraction_ = earlier.vacuum_fraction;
+      } else {
+        set_initial_state(cells, views_of(state_, cells));
+      }
+    }
+    system_->boundaries().set_far_field([&](cv::Rect cells) {
+      Planes far = make_planes(system_->equation().size(), cells.size(), CV_64F);
+      options.first ? restore(options.first(cells), far) : set_initial_state(cells, far);
+      return far;
+    });
+  });
+  if (!options.earlier) {
+    project_(state_);
+    vacuum_fraction_ = initial_vacuum_fraction();
+  }
+  initial_rates_ = rates_ = complete_state(state_, time_);
+  require(
+      std::isfinite(rates_.total()), non_finite_term(rates_),
+      " is not finite on the initial state; check its formula, and guard any division by a field "
+      "that can be 0");
+  system_->collect_budget(inflow_, false);
+  at_start_ = totals();
+}
+
+Planes Simulation::views_of(const Planes& state, cv::Rect cells) const {
+  Planes views(state.size());
+  std::transform(state.begin(), state.end(), views.begin(),
+                 [&](const cv::Mat& plane) { return plane(cells + system_->layout().field.tl()); });
+  return views;
+}
+
+void Simulation::set_initial_state(cv::Rect cells, Planes state) const {
+  const Equation& equation = system_->equation();
+  const Grid& grid = problem().grid;
+  Planes given;
+  for (const Component& component : equation.components) {
+    given.push_back(sampled(problem().initial.at(component.name), grid, cells, 0));
+  }
+  for (cv::Point cell; cell.y < cells.height; ++cell.y) {
+    for (cell.x = 0; cell.x < cells.width; ++cell.x) {
+      const Values primitive = values_at(given, cell);
+      if (const auto fault = equation.fault_in(primitive)) {
+        throw InvalidArgument(text("the initial ", *fault, " at ", grid.place_of(cells.tl() + cell),
+                                   "; ", equation.rule));
+      }
+      const Values conserved = equation.to_conserved(primitive);
+      if (const auto fault = equation.fault_in(equation.to_primitive(conserved))) {
+        throw InvalidArgument(text("after rounding, the initial ", *fault, " at ",
+                                   grid.place_of(cells.tl() + cell),
+                                   "; use values that are less far apart"));
+      }
+      set_values(state, cell, conserved);
+    }
+  }
+}
+
+void Simulation::restore(const Frame& earlier, const Planes& state) const {
+  for (size_t c = 0; c < state.size(); ++c) {
+    const std::string& name = system_->equation().components[c].conserved;
+    const cv::Mat1d* stored = find_field(earlier.conserved, name);
+    require(stored != nullptr, "the frame has no ", name,
+            "; resume with the equations that made it");
+    stored->copyTo(state[c]);
+  }
+}
+
+Budget Simulation::totals() const {
+  Budget total;
+  Budget in_row;
+  const cv::Rect cells = system_->layout().interior;
+  for (int y = cells.y; y < cells.br().y; ++y) {
+    for (size_t c = 0; c < state_.size(); ++c) {
+      for (const double value : std::span(state_[c].ptr<double>(y, cells.x), cells.width)) {
+        in_row.add(c, value);
+      }
+    }
+    total.take(in_row, true);
+  }
+  return total;
+}
+
+Drift Simulation::drift() const {
+  const Budget now = totals();
+  Drift drift;
+  for (const Component& component : system_->equation().components) {
+    const size_t c = drift.size();
+    // One statement each, since every rank must take them in the same order.
+    double change = now.net[c].total(communicator_);
+    change -= at_start_.net[c].total(communicator_);
+    change -= inflow_.net[c].total(communicator_);
+    const double scale =
+        std::max({now.gross[c].total(communicator_), at_start_.gross[c].total(communicator_),
+                  inflow_.gross[c].total(communicator_)});
+    drift.emplace_back(component.conserved, scale == 0 ? 0 : change / scale);
+  }
+  return drift;
+}
+
+std::vector<std::string> Simulation::warnings() const {
+  if (!problem().time.dt || largest_cfl_ <= stepping_.stable_cfl) {
+    return {};
+  }
+  return {
+      text("time.dt gave a CFL number of ", std::setprecision(3), largest_cfl_, ", and above ",
+           stepping_.stable_cfl,
+           " this stepper and stencil let short waves grow; shorten it, or set time.cfl instead")};
+}
+
+// It includes the nearest ghost cells, since a boundary may feed an empty grid.
+double Simulation::largest_of(const cv::Mat& plane) const {
+  const cv::Size reach(1, problem().grid.dimensions - 1);
+  double largest = largest_in(plane, grown(system_->layout().interior, reach));
+  communicator_.all_reduce_max({&largest, 1});
+  return largest;
+}
+
+// The threshold stays well below the thinnest gas of the initial state. It is 0 unless there is a
+// vacuum, or a sink that could make one.
+double Simulation::initial_vacuum_fraction() const {
+  if (!system_->equation().may_have_vacuum) {
+    return 0;
+  }
+  const cv::Mat density = state_[0](system_->layout().interior);
+  std::array<double, 3> maxima{};
+  auto& [has_vacuum, densest, over_thinnest] = maxima;
+  for (const double value : cv::Mat1d(density)) {
+    has_vacuum = value <= kVacuumDensity ? 1 : has_vacuum;
+    densest = std::max(densest, value);
+    over_thinnest = std::max(over_thinnest, value > kVacuumDensity ? 1 / value : 0);
+  }
+  communicator_.all_reduce_max(maxima);
+  const double below_thinnest = 1e-2 / (densest * over_thinnest);
+  const bool has_sink = problem().sources.contains(system_->equation().components[0].conserved);
+  if (has_vacuum == 0) {
+    return has_sink ? std::min(kMinVacuumFraction, below_thinnest) : 0;
+  }
+  return std::clamp(below_thinnest, kMinVacuumFraction, kMaxVacuumFraction);
+}
+
+Frame Simulation::frame_without_fields() const {
+  const Equation& equation = system_->equation();
+  const double share = std::max(equation.dry_fraction, vacuum_fraction_);
+  return {.time = time_,
+          .steps = steps_,
+          .dry_threshold = share > 0 ? share * largest_of(state_[0]) : 0,
+          .vacuum_fraction = vacuum_fraction_};
+}
+
+// Fills a new state's ghost cells, and returns its maximum rates.
+MaxRates Simulation::complete_state(Planes& state, double time) {
+  system_->boundaries().apply(state, time, 1);
+  communicator_.collectively([&] { system_->boundaries().require_physical_values(); });
+  const Vacuum vacuum = vacuum_fraction_ > 0 ? Vacuum{vacuum_fraction_ * largest_of(state.front()),
+                                                      vacuum_fraction_ * largest_of(state.back())}
+                                             : Vacuum();
+  return system_->max_rates(state, time, vacuum, stepping_.explicit_terms);
+}
+
+void Simulation::advance_to(double until, const Progress& progress) {
+  while (time_ < until) {
+    communicator_.collectively([&] { report(progress, time_ / problem().time.end); });
+    clock_.start();
+    take_step(until);
+    clock_.stop();
+  }
+}
+
+double Simulation::step_towards(double until) const {
+  const double dt = problem().time.dt.value_or(cfl() / rates_.total());
+  // Stretching a step by a rounding error is better than taking a sliver of one afterwards.
+  return until - time_ <= dt * (1 + 1e-6) ? until - time_ : dt;
+}
+
+void Simulation::take_step(double until) {
+  const Schedule& schedule = problem().time;
+  double dt = step_towards(until);
+  if (dt < std::min(until - time_, kMinStep * schedule.end)) {
+    blow_up(state_, time_);
+  }
+  dt = forcing_.step_from(time_, dt, until);
+  bool was_physical = true;
+  for (int halvings = 0;; ++halvings, dt /= 2) {
+    const double arrival = dt == until - time_ ? until : time_ + dt;
+    stepper_(state_, {time_, dt, dt, rates_}, next_);
+    const MaxRates rates = complete_state(next_, arrival);
+    const double crossed = (rates.waves[0] + rates.waves[1]) * dt;
+    // Waves can speed up within a step, above all the first one after a jump.
+    const bool is_too_long = !schedule.dt && rates.total() * dt > stepping_.max_speed_up * cfl();
+    const bool is_physical =
+        std::isfinite(rates.total()) && (!schedule.dt || crossed < kMaxFixedStepCfl);
+    system_->collect_budget(inflow_, is_physical && !is_too_long);
+    if (is_physical && !is_too_long) {
+      if (!was_physical && halvings > kNormalHalvings &&
+          std::ldexp(rates.total() * dt, kNormalHalvings) < cfl()) {
+        blow_up(state_, time_ + 2 * dt);
+      }
+      state_.swap(next_);
+      rates_ = rates;
+      time_ = arrival;
+      largest_cfl_ = std::max(largest_cfl_, crossed);
+      ++steps_;
+      return;
+    }
+    if (schedule.dt || halvings == kMaxHalvings || time_ + dt / 2 == time_) {
+      blow_up(next_, arrival);
+    }
+    was_physical = is_physical;
+  }
+}
+
+void Simulation::blow_up(const Planes& state, double time) {
+  const std::string symptom = describe_failure(*system_, state);
+  // The last physical state shows whether a formula itself fails at the time that was not reached.
+  const MaxRates rates = system_->max_rates(state_, time, rates_.vacuum, stepping_.explicit_terms);
+  throw BlowUp(text("the run blew up at t = ", time, ": ", symptom, "; ",
+                    remedy_for(problem(), stepping_, initial_rates_, rates)));
+}
+
+Frame Simulation::frame() const {
+  return frame_of(problem(), views_of(state_, system_->partition().own_part()),
+                  frame_without_fields());
+}
+
+void Simulation::gather(const std::function<void(cv::Rect, const Frame&)>& take) const {
+  const Partition& partition = system_->partition();
+  const Frame common = frame_without_fields();
+  std::vector<double> message;
+  std::exception_ptr failure;  // held until all have sent, or the rest would wait for ever
+  const auto hand_over = [&](cv::Rect cells, const Planes& conserved) {
+    try {
+      if (!failure) {
+        take(cells, frame_of(problem(), conserved, common));
+      }
+    } catch (...) {
+      failure = std::current_exception();
+    }
+  };
+  const bool needs_whole = !system_->equation().derived_fields.empty();
+  const cv::Rect own = partition.own_part();
+  for (const cv::Rect cells : needs_whole ? std::vector{own} : pieces_of(own)) {
+    if (communicator_.is_root()) {
+      hand_over(cells, views_of(state_, cells));
+    } else {
+      to_message(state_, cells + system_->layout().field.tl(), message);
+      communicator_.send_receive(Communicator::kRoot, message, Communicator::kNoRank, {});
+    }
+  }
+  for (int rank = 1; communicator_.is_root() && rank < communicator_.size(); ++rank) {
+    for (const cv::Rect cells : pieces_of(partition.part_of(rank))) {
+      message.resize(state_.size() * cells.area());
+      communicator_.send_receive(Communicator::kNoRank, {}, rank, message);
+      Planes piece = make_planes(static_cast<int>(state_.size()), cells.size(), CV_64F);
+      from_message(message, piece, {{}, cells.size()});
+      hand_over(cells, piece);
+    }
+  }
+  communicator_.throw_if_any_failed(failure);
+}
+
+}  // namespace ador::detail

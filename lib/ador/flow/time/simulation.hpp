@@ -1,0 +1,100 @@
+#pragma once
+
+#include <functional>
+#include <opencv2/core/utility.hpp>
+#include <optional>
+
+#include "ador/core/error.hpp"
+#include "ador/core/progress.hpp"
+#include "ador/flow/frame.hpp"
+#include "ador/flow/time/forcing.hpp"
+#include "ador/flow/time/stepper.hpp"
+
+namespace ador::detail {
+
+/// The state stopped being physical. The simulation still holds the last one that was.
+class BlowUp : public Error {
+ public:
+  using Error::Error;
+};
+
+struct SimulationOptions {
+  double memory = std::numeric_limits<double>::infinity();  ///< of this machine, in bytes
+  Communicator* communicator = &Communicator::self();
+  /// To resume: reads cells of the frame to go on from. Empty to start from the initial fields.
+  std::function<Frame(cv::Rect cells)> earlier;
+  /// To resume: reads cells of the run's first frame, which is the far field of open boundaries.
+  /// Empty to use the initial fields.
+  std::function<Frame(cv::Rect cells)> first;
+};
+
+/// For each conserved field, the change in its total that boundaries and sources do not account
+/// for. It is relative to the total of its magnitude, or to all that they moved if that is more.
+using Drift = std::vector<std::pair<std::string, double>>;
+
+/// Whether any drift is an error. The paper's method has no boundary flux to count, and some
+/// equations conserve nothing.
+bool conserves_totals(const Problem& problem);
+
+/// A flow in progress. Under MPI, every rank makes the same calls, and gets the same errors.
+class Simulation {
+ public:
+  /// Refuses an invalid problem, an initial state that is not physical, and a grid that does not
+  /// fit in memory.
+  explicit Simulation(Problem problem, const SimulationOptions& options = {});
+
+  /// Steps to exactly `until`. Progress is the fraction of the problem's end time. After an
+  /// `Error`, the state is that of the last physical step.
+  void advance_to(double until, const Progress& progress = {});
+
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] int64_t steps() const { return steps_; }
+  [[nodiscard]] double seconds() const { return clock_.getTimeSec(); }  ///< spent stepping
+  [[nodiscard]] const Problem& problem() const { return system_->problem(); }
+
+  /// Since this simulation started.
+  [[nodiscard]] Drift drift() const;
+
+  /// Reasons to doubt the result so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+  /// This rank's part. Its conserved fields are views, valid until the next step.
+  [[nodiscard]] Frame frame() const;
+
+  /// Passes the whole grid to `take` on the root rank, a small piece at a time.
+  void gather(const std::function<void(cv::Rect cells, const Frame& piece)>& take) const;
+
+ private:
+  [[nodiscard]] Planes views_of(const Planes& state, cv::Rect cells) const;
+  void set_initial_state(cv::Rect cells, Planes state) const;
+  void restore(const Frame& earlier, const Planes& state) const;
+  [[nodiscard]] Budget totals() const;
+  [[nodiscard]] double largest_of(const cv::Mat& plane) const;
+  [[nodiscard]] double initial_vacuum_fraction() const;
+  [[nodiscard]] Frame frame_without_fields() const;
+  MaxRates complete_state(Planes& state, double time);
+  [[nodiscard]] double cfl() const { return problem().time.cfl.value_or(stepping_.default_cfl); }
+  [[nodiscard]] double step_towards(double until) const;
+  void take_step(double until);
+  [[noreturn]] void blow_up(const Planes& state, double time);
+
+  Communicator& communicator_;
+  Stepping stepping_;
+  Forcing forcing_;
+  std::unique_ptr<System> system_;
+  Project project_;
+  Stepper stepper_;
+  Planes state_;
+  Planes next_;
+  MaxRates rates_;
+  MaxRates initial_rates_;
+  Budget at_start_;
+  Budget inflow_;
+  double vacuum_fraction_ = 0;
+  double largest_cfl_ = 0;
+  double time_ = 0;
+  int64_t steps_ = 0;
+  cv::TickMeter clock_;
+};
+
+}  // namespace ador::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+
+#include "ador/flow/time/system.hpp"
+
+namespace ador::detail {
+
+/// Advances `q`, whose ghost cells are filled, by `now.dt` into `next`. It keeps nothing from one
+/// step to the next, so a run can be resumed from the state alone.
+using Stepper = std::function<void(const Planes& q, const StageInfo& now, Planes& next)>;
+
+/// Applies the equations' constraint to a state or a rate. Without one, it does nothing.
+using Project = std::function<void(Planes& q)>;
+
+/// A time integrator, and its limits for one scheme.
+struct Stepping {
+  Stepper (*make)(System& system, const Project& project);  ///< the result refers to both
+  int states;  ///< how many the stepper allocates for itself
+  int stages;
+  double default_cfl;
+  double max_speed_up;        ///< if the waves speed up by more within a step, it is taken again
+  double positivity_cfl = 0;  ///< up to this, states provably stay physical
+  double stable_cfl = 0;      ///< up to this, no Fourier mode grows, with the scheme's stencil
+  double max_cfl = 0;         ///< the largest that a problem may ask for
+  System::Part explicit_terms = System::Part::All;  ///< those that limit the step
+};
+
+/// The stepper that the scheme names. By default it is classical Runge-Kutta for the paper's
+/// method; three-stage SSP in 1-D, or if the problem asks for short steps; and otherwise ten-stage
+/// SSP.
+Stepping stepping_of(const Problem& problem);
+
+}  // namespace ador::detail

@@ -1,0 +1,89 @@
+#include "ador/image/enhance.hpp"
+
+#include <cmath>
+
+#include "ador/core/require.hpp"
+#include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/image/filters/filter_plan.hpp"
+#include "ador/image/filters/pyramid.hpp"
+#include "ador/image/filters/tensor_diffusion.hpp"
+#include "ador/image/metrics/statistics.hpp"
+#include "ador/image/noise.hpp"
+
+namespace ador {
+namespace {
+
+using TensorKind = detail::TensorDiffusion::Kind;
+
+struct EnhanceDefaults {
+  double slope_at_half;  // where g is 1/2
+  double time;
+  int cycles;
+  double regularisation;
+  double integration;
+};
+
+EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, double strength) {
+  if (kind == TensorKind::EdgeEnhancing) {
+    return {0.5 * sigma * strength, 3 * sigma * strength / contrast, 4, 0.7, 0.7};
+  }
+  // A time of 12 carries a ridge about five pixels each way, and its direction is judged over as
+  // many.
+  return {std::max(0.02 * contrast, 0.1 * sigma), 12 * strength, 4, 1, 4};
+}
+
+EnhanceSummary enhance(bool coherence, const cv::Mat& image, cv::OutputArray result,
+                       const EnhanceOptions& options, const Progress& progress) {
+  EnhanceSummary used;
+  detail::plan_enhancing(detail::sample_of(image), coherence, options, used)
+      .apply_into(image, result, progress);
+  return used;
+}
+
+}  // namespace
+
+detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
+                                          const EnhanceOptions& options, EnhanceSummary& used) {
+  const TensorKind kind = coherence ? TensorKind::CoherenceEnhancing : TensorKind::EdgeEnhancing;
+  require_not_negative("sigma", options.sigma.value_or(0));
+  require_between("strength", options.strength, 0, 100);
+  const double sigma = options.sigma ? *options.sigma : estimate_noise(sample);
+  const double contrast = statistics_of(sample).deviation;
+  const EnhanceDefaults usual =
+      defaults_for(kind, sigma, std::max({contrast, sigma, 1e-100}), options.strength);
+  const int usual_cycles = std::max(usual.cycles, static_cast<int>(usual.time / 20));
+  used = {options.kappa ? *options.kappa
+                        : kappa_for(options.edge, std::max(usual.slope_at_half, 1e-100), 0.5),
+          options.cycles.value_or(
+              contrast > 0 && (usual.time > 0 || options.cycle_time) ? usual_cycles : 0),
+          options.cycle_time.value_or(usual.time > 0 ? usual.time / usual_cycles : 0.5),
+          options.regularisation.value_or(usual.regularisation),
+          options.integration.value_or(usual.integration),
+          sigma};
+  require_between("the number of cycles", used.cycles, 0, 1e6);
+  require_positive("the time of a cycle", used.cycle_time);
+  require_between("the time of a cycle", used.cycle_time, 0, 100);
+  require_between("regularisation", used.regularisation, 0, 20);
+  require_between("integration", used.integration, 0, 20);
+  const TensorDiffusion op{kind, {options.edge, used.kappa}, used.regularisation, used.integration};
+  require_stops_at_edges(op.edge);
+  require_between("the edge function's largest value", op.edge.largest(), 0, 10);
+  return {1.0 * used.cycles * cycle_reach(op, used.cycle_time),
+          [op, used](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+            around_holes(image, result, [&](const cv::Mat& whole, cv::Mat& out) {
+              diffuse_along_structure(whole, out, op, used.cycle_time, used.cycles, progress);
+            });
+          }};
+}
+
+EnhanceSummary enhance_edges(const cv::Mat& image, cv::OutputArray result,
+                             const EnhanceOptions& options, const Progress& progress) {
+  return enhance(false, image, result, options, progress);
+}
+
+EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
+                                 const EnhanceOptions& options, const Progress& progress) {
+  return enhance(true, image, result, options, progress);
+}
+
+}  // namespace ador

@@ -1,0 +1,72 @@
+#include "ador/image/filters/filter_plan.hpp"
+
+#include <opencv2/core.hpp>
+
+#include "ador/core/channels.hpp"
+#include "ador/core/output.hpp"
+#include "ador/core/reporting.hpp"
+
+namespace ador::detail {
+
+void FilterPlan::apply_into(const cv::Mat& image, cv::OutputArray result,
+                            const Progress& progress) const {
+  compute_into(image, result, image.depth(),
+               [&](const cv::Mat& input, cv::Mat& output) { apply(input, output, progress); });
+}
+
+FilterPlan plan_by_channels(const cv::Mat& sample, const std::vector<cv::Range>& groups,
+                            const std::function<FilterPlan(cv::Range, const cv::Mat&)>& plan) {
+  std::vector<FilterPlan> plans;
+  double margin = 0;
+  for (const cv::Range channels : groups) {
+    margin =
+        std::max(margin, plans.emplace_back(plan(channels, channels_in(sample, channels))).margin);
+  }
+  if (plans.size() == 1) {
+    return plans[0];
+  }
+  return {margin, [plans, groups](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+            const auto count = static_cast<int>(groups.size());
+            std::vector<cv::Mat> parts(count);
+            for (int i = 0; i < count; ++i) {
+              plans[i].apply(channels_in(image, groups[i]), parts[i], piece_of(progress, i, count));
+            }
+            cv::merge(parts, result);
+          }};
+}
+
+// The ranges mirror each other, so a flipped image is sampled in the same places.
+std::vector<cv::Range> sampled_ranges(int length) {
+  constexpr int kSide = 128;
+  constexpr int kPieces = 8;
+  if (length <= kSide * kPieces) {
+    return {{0, length}};
+  }
+  std::vector<cv::Range> ranges(kPieces);
+  for (int i = 0; i < kPieces / 2; ++i) {
+    const int start = (length - kSide) / (kPieces - 1) * i;
+    ranges[i] = {start, start + kSide};
+    ranges[kPieces - 1 - i] = {length - start - kSide, length - start};
+  }
+  return ranges;
+}
+
+cv::Mat sample_of(const cv::Mat& image) {
+  require_field(image);
+  if (image.isContinuous() && sampled_ranges(std::max(image.rows, image.cols)).size() == 1) {
+    return image;
+  }
+  std::vector<cv::Mat> strips;
+  for (const cv::Range rows : sampled_ranges(image.rows)) {
+    std::vector<cv::Mat> pieces;
+    for (const cv::Range columns : sampled_ranges(image.cols)) {
+      pieces.push_back(image(rows, columns));
+    }
+    cv::hconcat(pieces, strips.emplace_back());
+  }
+  cv::Mat sample;
+  cv::vconcat(strips, sample);
+  return sample;
+}
+
+}  // namespace ador::detail

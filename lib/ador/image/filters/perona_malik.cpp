@@ -1,0 +1,168 @@
+#include "ador/image/perona_malik.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <opencv2/core.hpp>
+
+#include "ador/core/require.hpp"
+#include "ador/core/tiles.hpp"
+#include "ador/diffusion/diffusion.hpp"
+#include "ador/diffusion/edge_catalogue.hpp"
+#include "ador/diffusion/kernel.hpp"
+#include "ador/diffusion/taps.hpp"
+#include "ador/image/filters/filter_plan.hpp"
+#include "ador/image/filters/volume.hpp"
+#include "ador/image/metrics/statistics.hpp"
+#include "ador/image/noise.hpp"
+
+namespace ador {
+namespace {
+
+// The defaults know an edge function only by its values, so they serve a user's formula too.
+// docs/methods.md explains the rule.
+constexpr double kConductanceAtNoiseTail = 0.1;
+constexpr double kNoiseTail = 1.1;
+constexpr double kSmoothingTime = 0.68;
+constexpr double kSmoothingExponent = 0.75;
+
+constexpr double kShareOfStableStep = 0.8;
+constexpr size_t kSampledSlices = 8;
+constexpr int kMaxIterations = 1'000'000;
+constexpr int kMaxDefaultIterations = 500;
+
+// The root mean square jump between neighbours that white noise of sigma 1 leaves in the edge
+// measure.
+double jump_per_sigma(double regularisation) {
+  const detail::Taps blur = detail::gaussian_taps(regularisation);
+  double along = 0;
+  double across = 0;
+  double previous = 0;
+  for (int k = blur.reach(); k >= 0; --k) {
+    const double weight = blur.weights[k];
+    along += 2 * (weight - previous) * (weight - previous);
+    across += (k == 0 ? 1 : 2) * weight * weight;
+    previous = weight;
+  }
+  return std::sqrt(along * across);
+}
+
+double default_kappa(const EdgeShape& shape, double noise_jump, int channels) {
+  // Averaging over channels narrows the spread of the jumps.
+  return detail::kappa_for(shape, noise_jump * (1 + kNoiseTail / std::sqrt(channels)),
+                           kConductanceAtNoiseTail);
+}
+
+// How fast `edge` removes noise, relative to linear diffusion: the mean of g over the jumps, which
+// follow a chi distribution, weighted by their energy.
+double efficiency(const EdgeFunction& edge, double noise_jump, int channels) {
+  double weighted = 0;
+  double total = 0;
+  for (int i = 1; i <= 120; ++i) {
+    const double t = i / 20.0;
+    const double energy = t * std::exp(channels * (std::log(t) + (1 - t * t) / 2));
+    weighted += energy * edge(t * noise_jump);
+    total += energy;
+  }
+  return weighted / total;
+}
+
+// `image` is a sample of the input. The neighbours' weights add up to `reach` times those of four.
+PeronaMalikSummary choose_settings(const cv::Mat& image, const PeronaMalikOptions& options,
+                                   double reach,
+                                   const std::function<double(const EdgeFunction&)>& step_limit) {
+  detail::require_field(image);
+  detail::require_not_negative("sigma", options.sigma.value_or(0));
+  detail::require_between("strength", options.strength, 0, 100);
+  detail::require_between("iterations", options.iterations.value_or(0), 0, kMaxIterations);
+  detail::require_between("regularisation", options.regularisation, 0, 20);
+
+  PeronaMalikSummary used{.sigma = options.sigma};
+  if (!used.sigma && !(options.kappa && options.iterations)) {
+    used.sigma = estimate_noise(image);
+  }
+  const double sigma = used.sigma.value_or(0) * options.strength;
+  // With no noise to go by, the least kappa leaves the image as it is.
+  const double noise_jump = std::max(sigma * jump_per_sigma(options.regularisation), 1e-100);
+  used.kappa =
+      options.kappa ? *options.kappa : default_kappa(options.edge, noise_jump, image.channels());
+  const EdgeFunction edge(options.edge, used.kappa);
+  detail::require_stops_at_edges(edge);
+  used.step = options.step.value_or(kShareOfStableStep * step_limit(edge));
+  detail::require_stable(used.step, step_limit(edge));
+  used.iterations = options.iterations.value_or(0);
+  if (!options.iterations && sigma > 0) {
+    const double contrast = std::max(sigma, detail::statistics_of(image).deviation);
+    const double time = kSmoothingTime * std::pow(sigma / contrast, kSmoothingExponent);
+    const double steps =
+        time / (reach * efficiency(edge, noise_jump, image.channels()) * used.step);
+    used.iterations =
+        static_cast<int>(std::clamp<double>(std::round(steps), 1, kMaxDefaultIterations));
+  }
+  return used;
+}
+
+}  // namespace
+
+Diffusion detail::operator_for(const PeronaMalikOptions& options, EdgeFunction edge) {
+  return {.edge = std::move(edge),
+          .neighbours = options.neighbours,
+          .regularisation = options.regularisation};
+}
+
+PeronaMalikSummary detail::settings_for(const cv::Mat& image, const PeronaMalikOptions& options) {
+  return choose_settings(image, options, options.neighbours / 4.0, [&](const EdgeFunction& edge) {
+    return stable_step(operator_for(options, edge));
+  });
+}
+
+detail::FilterPlan detail::plan_perona_malik(const cv::Mat& sample,
+                                             const PeronaMalikOptions& options,
+                                             PeronaMalikSummary& used) {
+  used = settings_for(sample, options);
+  const Diffusion op = operator_for(options, {options.edge, used.kappa});
+  return {1.0 * used.iterations * DiffusionKernel(op, false).halo().height,
+          [op, used](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+            diffuse(image, result, op, used.step, used.iterations, progress);
+          }};
+}
+
+PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
+                                const PeronaMalikOptions& options, const Progress& progress) {
+  PeronaMalikSummary used;
+  detail::plan_perona_malik(detail::sample_of(image), options, used)
+      .apply_into(image, result, progress);
+  return used;
+}
+
+PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+                                   cv::Vec3d spacing, const PeronaMalikOptions& options,
+                                   const Progress& progress) {
+  detail::require(!slices.empty(), "the volume has no slices; pass at least one");
+  detail::require(options.neighbours == 4 && options.regularisation == 0,
+                  "a volume has six neighbours and no regularisation; leave those settings out");
+  std::vector<cv::Mat> samples;
+  for (size_t z = 0; z < slices.size(); ++z) {
+    detail::require_field(slices[z]);
+    detail::require(slices[z].size() == slices[0].size() && slices[z].type() == slices[0].type(),
+                    "slice ", z, " differs from the first in size or type; make them all alike");
+    if (z % (slices.size() / kSampledSlices + 1) == 0) {
+      samples.push_back(slices[z]);
+    }
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    detail::require_positive("a spacing", spacing[axis]);
+  }
+  spacing /= std::min({spacing[0], spacing[1], spacing[2]});
+  cv::Mat strip;
+  cv::vconcat(samples, strip);
+  const auto step_limit = [&](const EdgeFunction& edge) {
+    return detail::stable_volume_step(edge, spacing);
+  };
+  // A third axis keeps edges better for the same smoothing, so the time is that of a plane.
+  const PeronaMalikSummary used = choose_settings(strip, options, 1, step_limit);
+  result = detail::diffuse_volume(slices, {options.edge, used.kappa}, spacing, used.step,
+                                  used.iterations, progress);
+  return used;
+}
+
+}  // namespace ador

@@ -1,0 +1,187 @@
+#include "ador/io/case/case_file.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "ador/io/case/case_document.hpp"
+#include "ador/io/case/case_tables.hpp"
+#include "ador/io/embedded.hpp"
+
+namespace ador::detail {
+namespace {
+
+toml::table parse_source(const CaseSource& source) {
+  require(source.text.size() <= kMaxCaseBytes, source.name,
+          " is over the limit of 1 MiB; check that it is a case");
+  return parse_case_document(source.text, source.name);
+}
+
+std::string trimmed(const std::string& word) {
+  const size_t first = word.find_first_not_of(" \t");
+  return first == std::string::npos ? ""
+                                    : word.substr(first, word.find_last_not_of(" \t") - first + 1);
+}
+
+// Setting one of these from the command line displaces the other.
+void erase_alternative(toml::table& table, std::string_view key) {
+  for (const auto& [one, other] :
+       {std::pair{"cfl", "dt"}, {"outputs", "every"}, {"cells", "points"}}) {
+    if (key == one || key == other) {
+      table.erase(key == one ? other : one);
+    }
+  }
+}
+
+void apply_setting(const std::string& setting, toml::table& root) {
+  const size_t equals = setting.find('=');
+  require(equals != std::string::npos, "--set ", setting,
+          " has no value; write --set table.key=value");
+  std::string key = trimmed(setting.substr(0, equals));
+  const std::string value = trimmed(setting.substr(equals + 1));
+  toml::table* table = &root;
+  std::string path;
+  for (size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.')) {
+    const std::string outer = normalised_key(path, key.substr(0, dot));
+    path += path.empty() ? outer : "." + outer;
+    if (!(*table)[outer].is_table()) {
+      table->insert_or_assign(outer, toml::table());
+    }
+    table = (*table)[outer].as_table();
+    key.erase(0, dot + 1);
+  }
+  key = normalised_key(path, key);
+  if (value.empty()) {
+    require(table->erase(key) == 1, "--set ", setting,
+            " removes a key that the case does not have; check its name");
+    return;
+  }
+  erase_alternative(*table, key);
+  try {
+    toml::table parsed = toml::parse("value = " + value);
+    normalise_keys(*parsed.get("value"), path.empty() ? key : path + "." + key, "--set");
+    table->insert_or_assign(key, std::move(*parsed.get("value")));
+  } catch (const toml::parse_error&) {
+    table->insert_or_assign(key, value);  // a formula or a word, without the quotes
+  }
+}
+
+void apply_cells(const std::string& cells, toml::table& root, const std::string& name) {
+  std::vector<int64_t> counts;
+  const char* end = cells.data() + cells.size();
+  for (const char* at = cells.data(); at <= end; ++at) {
+    const auto [stop, error] = std::from_chars(at, end, counts.emplace_back());
+    require(
+        error == std::errc() && (stop == end || std::tolower(*stop) == 'x') && counts.size() <= 2,
+        "--cells is '", cells, "'; write it like 400 or 400x100");
+    at = stop;
+  }
+  toml::table* grid = root.emplace<toml::table>("grid").first->second.as_table();
+  if (grid == nullptr) {
+    return;
+  }
+  const char* key = grid->contains("points") ? "points" : "cells";
+  toml::array edited{counts[0]};
+  if (counts.size() == 2) {
+    edited.push_back(counts[1]);
+  } else if (grid->contains("y")) {
+    const double proportion = grid_proportion(root, name);
+    edited.push_back(std::max(2.0, std::round(static_cast<double>(counts[0]) * proportion)));
+  }
+  grid->insert_or_assign(key, edited);
+}
+
+// 1 and 1.0 are the same setting.
+// NOLINTNEXTLINE(misc-no-recursion): tables nest.
+bool same(toml::node_view<const toml::node> a, toml::node_view<const toml::node> b) {
+  if (a.is_table() && b.is_table()) {
+    bool equal = a.as_table()->size() == b.as_table()->size();
+    for (const auto& [key, value] : *a.as_table()) {
+      equal = equal && same(a[key.str()], b[key.str()]);
+    }
+    return equal;
+  }
+  if (a.is_array() && b.is_array()) {
+    bool equal = a.as_array()->size() == b.as_array()->size();
+    for (size_t i = 0; i < a.as_array()->size(); ++i) {
+      equal = equal && same(a[i], b[i]);
+    }
+    return equal;
+  }
+  return a && b && a.value<double>() == b.value<double>() &&
+         a.value<std::string>() == b.value<std::string>();
+}
+
+}  // namespace
+
+std::vector<CaseSource> built_in_cases() {
+  std::vector<CaseSource> cases;
+  for (const auto& [file, content] : embedded_files()) {
+    if (file.ends_with(".toml")) {
+      cases.push_back({std::string(file.substr(0, file.rfind('.'))), std::string(content)});
+    }
+  }
+  return cases;
+}
+
+std::string summary_of(const CaseSource& source) {
+  return source.text.starts_with("# ") ? source.text.substr(2, source.text.find('\n') - 2) : "";
+}
+
+std::vector<std::string> built_in_case_names() {
+  std::vector<std::string> names;
+  for (const CaseSource& source : built_in_cases()) {
+    names.push_back(source.name);
+  }
+  return names;
+}
+
+CaseSource built_in_case(const std::string& name) {
+  for (const CaseSource& source : built_in_cases()) {
+    if (source.name == name) {
+      return source;
+    }
+  }
+  throw InvalidArgument(text("there is no case or file named '", name, "'; ",
+                             suggestion(name, built_in_case_names())));
+}
+
+Case read_case(const CaseSource& source, const CaseEdits& edits) {
+  toml::table root = parse_source(source);
+  // Another method has other keys, so choosing one starts the table afresh.
+  for (const std::string& setting : edits.settings) {
+    if (lower_case(trimmed(setting.substr(0, setting.find('=')))) == "scheme.method") {
+      root.erase("scheme");
+    }
+  }
+  for (const std::string& setting : edits.settings) {
+    apply_setting(setting, root);
+  }
+  if (!edits.cells.empty()) {
+    apply_cells(edits.cells, root, source.name);
+  }
+  Case result{source.name, "", read_problem(root, source)};
+  if (toml::array* outputs = root["time"]["outputs"].as_array()) {
+    // Those past an end that the command line brought forward are gone.
+    outputs->clear();
+    outputs->insert(outputs->end(), result.problem.time.outputs.begin(),
+                    result.problem.time.outputs.end());
+  }
+  result.text = text(root, "\n");
+  return result;
+}
+
+std::string first_difference(const std::string& text, const std::string& other) {
+  const toml::table a = parse_source({"case", text});
+  const toml::table b = parse_source({"case", other});
+  for (const toml::table* table : {&a, &b}) {
+    for (const auto& [key, value] : *table) {
+      if (key != "time" && !same(a[key.str()], b[key.str()])) {
+        return std::string(key.str());
+      }
+    }
+  }
+  return "";
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "ador/flow/problem.hpp"
+
+namespace ador::detail {
+
+inline constexpr size_t kMaxCaseBytes = 1U << 20U;
+
+/// An initial field that a case takes from a file.
+struct FieldFile {
+  enum class Kind { Image, Frame, ByExtension };
+
+  Kind kind = Kind::ByExtension;
+  std::string path;
+  std::string field;                         ///< of a frame or a table
+  bool is_field_named = false;               ///< by the case, rather than after the key
+  std::optional<cv::Vec2d> black_and_white;  ///< for an image
+};
+
+/// Samples on a rectilinear grid, whose coordinates rise. With a single y, they hold for every y.
+struct StoredField {
+  cv::Mat1d values;
+  std::vector<double> x;
+  std::vector<double> y;
+};
+
+using FieldReader = std::function<StoredField(const FieldFile& file, const Grid& domain)>;
+
+/// A case's text, before it is read.
+struct CaseSource {
+  std::string name;        ///< a built-in case's, or the path as given
+  std::string text;        ///< UTF-8
+  FieldReader read_field;  ///< if empty, files are refused once they are needed
+};
+
+/// Changes from the command line.
+struct CaseEdits {
+  std::vector<std::string> settings;  ///< "table.key=value"; an empty value removes the key
+  std::string cells;                  ///< "N" or "NxM"; N alone keeps the grid's proportions
+};
+
+struct Case {
+  std::string name;
+  std::string text;  ///< TOML with the edits applied; reading it gives the same problem
+  Problem problem;
+};
+
+std::vector<CaseSource> built_in_cases();
+std::vector<std::string> built_in_case_names();
+
+/// The comment on a case's first line.
+std::string summary_of(const CaseSource& source);
+
+/// Throws `InvalidArgument`, with a suggestion, if there is none of that name.
+CaseSource built_in_case(const std::string& name);
+
+/// Throws `InvalidArgument`, with file, line and a suggestion, for any mistake.
+Case read_case(const CaseSource& source, const CaseEdits& edits = {});
+
+/// The first table or key, outside `[time]`, in which two cases' texts differ; empty if none does.
+std::string first_difference(const std::string& text, const std::string& other);
+
+}  // namespace ador::detail

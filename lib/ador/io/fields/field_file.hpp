@@ -1,0 +1,11 @@
+#pragma once
+
+#include "ador/io/case/case_file.hpp"
+#include "ador/io/files.hpp"
+
+namespace ador::detail {
+
+/// Reads an initial field from an image, a NumPy array, a table or a frame. It is a `FieldReader`.
+StoredField read_field_file(const FieldFile& file, const Grid& domain);
+
+}  // namespace ador::detail

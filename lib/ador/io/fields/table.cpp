@@ -1,0 +1,253 @@
+#include "ador/io/fields/table.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "ador/core/names.hpp"
+#include "ador/formula/spelling.hpp"
+#include "ador/io/text_decoding.hpp"
+
+namespace ador::detail {
+namespace {
+
+constexpr std::string_view kDigits = "0123456789";
+
+std::string_view stripped(std::string_view text, std::string_view characters) {
+  text.remove_prefix(std::min(text.size(), text.find_first_not_of(characters)));
+  return text.substr(0, text.find_last_not_of(characters) + 1);
+}
+
+// Spaces count as one delimiter, however many. Empty cells at the end are dropped.
+std::vector<std::string_view> split_cells(std::string_view line, char delimiter) {
+  std::vector<std::string_view> cells;
+  bool is_quoted = false;
+  size_t start = 0;
+  for (size_t at = 0; at <= line.size(); ++at) {
+    if (at == line.size() || (line[at] == delimiter && !is_quoted)) {
+      if (delimiter != ' ' || at > start) {
+        cells.push_back(stripped(line.substr(start, at - start), " \t\"'"));
+      }
+      start = at + 1;
+    } else {
+      is_quoted ^= line[at] == '"';
+    }
+  }
+  while (!cells.empty() && cells.back().empty()) {
+    cells.pop_back();
+  }
+  return cells;
+}
+
+// Whether `digits` are in threes between these marks, as in 101,325.
+bool is_grouped(std::string_view digits, char mark) {
+  const size_t first = digits.find(mark);
+  if (first < 1 || first > 3 || digits[0] == '0' || (digits.size() - first) % 4 != 0) {
+    return false;
+  }
+  for (size_t at = 0; at < digits.size(); ++at) {
+    const bool is_mark_due = at >= first && (at - first) % 4 == 0;
+    if (is_mark_due ? digits[at] != mark : kDigits.find(digits[at]) == std::string_view::npos) {
+      return false;
+    }
+  }
+  return true;
+}
+
+std::optional<double> number_in(std::string_view cell, char decimal_mark) {
+  const bool is_negative = cell.starts_with('-');
+  std::string plain(cell.substr(is_negative || cell.starts_with('+') ? 1 : 0));
+  const std::string whole = plain.substr(0, plain.find(decimal_mark));
+  for (const char mark : {decimal_mark == '.' ? ',' : '.', ' ', '\''}) {
+    if (is_grouped(whole, mark)) {
+      std::erase(plain, mark);
+    }
+  }
+  if (plain.starts_with('-') || (decimal_mark == ',' && plain.find('.') != std::string::npos)) {
+    return std::nullopt;
+  }
+  std::ranges::replace(plain, decimal_mark, '.');
+  std::ranges::replace_if(
+      plain, [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  double value = 0;
+  const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
+  if (error != std::errc() || end != plain.data() + plain.size() || !std::isfinite(value)) {
+    return std::nullopt;
+  }
+  return is_negative ? -value : value;
+}
+
+bool is_numeric(std::string_view cell) { return number_in(cell, '.') || number_in(cell, ','); }
+
+// Such as #N/A, or #DIV/0! and #NAME? in any language. It is a cell of data, and no comment.
+bool starts_with_spreadsheet_error(std::string_view line) {
+  const std::string_view cell = line.substr(0, line.find_first_of(",;\t|\" "));
+  const bool is_too_narrow = cell.size() > 2 &&
+                             cell.find_first_not_of('#') == std::string_view::npos &&
+                             line.find_first_of(",;\t") == cell.size();
+  return is_too_narrow || cell.starts_with("#N/") || cell == "#NV" || cell == "#NB" ||
+         (cell.size() > 3 && (cell.ends_with('!') || cell.ends_with('?')));
+}
+
+// "Rho (kg/m3)" is "rho".
+std::string column_name(std::string_view cell) {
+  return folded(stripped(cell.substr(0, cell.find_first_of("([")), "# \t"));
+}
+
+}  // namespace
+
+template <class... Parts>
+void Table::fail(const Row& row, const Parts&... message) const {
+  throw InvalidArgument(text(name_, ":", row.line, ": ", message...));
+}
+
+Table::Table(const Path& path)
+    : name_(path.string()), content_(with_plain_symbols(decode_text(read_file(path, kMaxBytes)))) {
+  detail::require(content_.find('\0') == std::string::npos, "'", name_,
+                  "' is not a text file; save it as CSV");
+  std::string_view rest = stripped(content_, "\x1a");
+  for (size_t line = 1; !rest.empty(); ++line) {
+    const std::string_view row = rest.substr(0, rest.find('\n'));
+    if (!stripped(row, " \t,;|\"").empty()) {
+      rows_.push_back({line, row});
+    }
+    rest.remove_prefix(std::min(rest.size(), row.size() + 1));
+  }
+  choose_delimiter();
+  find_header();
+  choose_decimal_mark();
+}
+
+std::vector<std::string_view> Table::cells_of(const Row& row) const {
+  return split_cells(row.text, delimiter_);
+}
+
+// The first that cuts most rows into pieces with a number among them. Commas come late, since they
+// may be decimal marks, and spaces last, since they may only be padding.
+void Table::choose_delimiter() {
+  for (const char delimiter : {';', '\t', '|', ',', ' '}) {
+    const auto is_cut = [&](const Row& row) {
+      const std::vector<std::string_view> cells = split_cells(row.text, delimiter);
+      const auto has_gap = [](std::string_view cell) {
+        return cell.find(' ') != std::string_view::npos &&
+               is_numeric(cell.substr(0, cell.find(' '))) &&
+               is_numeric(cell.substr(cell.rfind(' ') + 1));
+      };
+      return row.text.find(delimiter) != std::string_view::npos &&
+             std::ranges::any_of(cells, is_numeric) &&
+             (delimiter != ',' || std::ranges::none_of(cells, has_gap));
+    };
+    const auto has_number = [](const Row& row) {
+      return !row.text.starts_with('#') &&
+             row.text.find_first_of(kDigits) != std::string_view::npos;
+    };
+    if (2 * std::ranges::count_if(rows_, is_cut) > std::ranges::count_if(rows_, has_number)) {
+      delimiter_ = delimiter;
+      return;
+    }
+  }
+}
+
+// The data start at the first row that is mostly numbers, unless a header follows it closely. Of
+// the rows before, the header is the one that names x, or else the last.
+void Table::find_header() {
+  const auto is_comment = [](const Row& row) {
+    const std::string_view line = stripped(row.text, " \t\"");
+    return line.starts_with('#') && !starts_with_spreadsheet_error(line);
+  };
+  const auto pattern_of = [&](const Row& row) {
+    std::string pattern;
+    for (const std::string_view cell : cells_of(row)) {
+      pattern += is_numeric(cell) || starts_with_spreadsheet_error(cell) ? 'n' : '-';
+    }
+    return pattern;
+  };
+  const auto is_data = [&](const Row& row) {
+    const std::string pattern = pattern_of(row);
+    return !is_comment(row) && !pattern.empty() &&
+           2 * std::ranges::count(pattern, 'n') >= std::ssize(pattern);
+  };
+  auto first = std::ranges::find_if(rows_, is_data);
+  const auto is_title = [&](auto row) {
+    const auto last = std::min(row + 4, rows_.end());
+    return std::any_of(row + 1, last, [&](const Row& later) {
+      return !is_comment(later) && pattern_of(later).find('n') == std::string::npos &&
+             pattern_of(later).size() >= pattern_of(*row).size() && &later != &rows_.back();
+    });
+  };
+  while (first != rows_.end() && is_title(first)) {
+    first = std::find_if(first + 1, rows_.end(), is_data);
+  }
+  detail::require(first != rows_.end(), "'", name_, "' has no rows of numbers; save it as CSV");
+  width_ = cells_of(*first).size();
+  for (auto row = rows_.begin(); row != first; ++row) {
+    std::vector<std::string> names;
+    for (const std::string_view cell : split_cells(stripped(row->text, "# "), delimiter_)) {
+      const bool is_unit = delimiter_ == ' ' && column_name(cell).empty();
+      names.insert(names.end(), is_unit ? 0 : 1, column_name(cell));
+    }
+    const bool has_x = std::ranges::count(names_, "x") > 0;
+    if (!has_x && !names.empty() &&
+        (names.size() >= width_ || std::ranges::count(names, "x") > 0 || row + 1 == first)) {
+      names_ = is_comment(*row) && names.size() != width_ ? names_ : names;
+    }
+  }
+  rows_.erase(rows_.begin(), first);
+  std::erase_if(rows_, is_comment);
+  width_ = has_header() ? names_.size() : width_;
+}
+
+void Table::choose_decimal_mark() {
+  for (const Row& row : rows_) {
+    for (const std::string_view cell : cells_of(row)) {
+      if (number_in(cell, '.').has_value() != number_in(cell, ',').has_value()) {
+        decimal_mark_ = number_in(cell, '.') ? '.' : ',';
+        return;
+      }
+    }
+  }
+}
+
+std::optional<size_t> Table::find(const std::string& name) const {
+  const auto found = std::ranges::find(names_, column_name(name));
+  detail::require(std::ranges::count(names_, column_name(name)) < 2, "'", name_,
+                  "' has two columns named ", name, "; keep one");
+  return found == names_.end() ? std::nullopt : std::optional<size_t>(found - names_.begin());
+}
+
+size_t Table::require(const std::string& name) const {
+  const std::optional<size_t> column = find(name);
+  detail::require(column.has_value(), "'", name_, "' has no column '", name,
+                  "'; name one with field, and ", suggestion(name, names_));
+  return column.value_or(0);
+}
+
+std::vector<double> Table::numbers(size_t column) const {
+  std::vector<double> values;
+  values.reserve(rows_.size());
+  for (const Row& row : rows_) {
+    const std::vector<std::string_view> cells = cells_of(row);
+    if (cells.size() > width_ || (cells.size() < width_ && (delimiter_ == ' ' || !has_header()))) {
+      fail(row, "this row has ", cells.size(), " cells, not ", width_,
+           "; give each a number, and with decimal commas, put semicolons between them");
+    }
+    const std::string_view cell = column < cells.size() ? cells[column] : "";
+    const std::optional<double> value = number_in(cell, decimal_mark_.value_or('.'));
+    if (!value) {
+      fail(row, "'", cell, "' in column ", column + 1, " is not a number",
+           is_numeric(cell) ? " with the decimal mark of the others" : "",
+           "; correct it, or remove the row");
+    }
+    // A point is taken for the decimal mark, except between semicolons.
+    if (!decimal_mark_ && value != number_in(cell, ',') &&
+        (delimiter_ == ';' || cell.find(',') != std::string_view::npos)) {
+      fail(row, "'", cell,
+           "' could have decimals or thousands; save it with more digits, or with none ",
+           "grouped");
+    }
+    values.push_back(*value);
+  }
+  return values;
+}
+
+}  // namespace ador::detail

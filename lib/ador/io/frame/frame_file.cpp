@@ -1,0 +1,154 @@
+#include "ador/io/frame/frame_file.hpp"
+
+#include "ador/core/require.hpp"
+
+namespace ador::detail {
+namespace {
+
+using Integers = std::vector<int64_t>;
+
+constexpr const char* kFields = "VTKHDF/PointData";
+constexpr const char* kConserved = "ador/conserved";
+
+void create_arrays(const Hdf5Group& group, const NamedFields& fields, cv::Size size) {
+  for (const NamedField& field : fields) {
+    group.create_array(field.name, size);
+  }
+}
+
+void write_arrays(const Hdf5Group& group, const NamedFields& fields, cv::Point corner) {
+  for (const auto& [name, values] : fields) {
+    group.write_array(name, corner, values);
+  }
+}
+
+NamedFields read_arrays(const Hdf5Group& group, cv::Rect cells) {
+  NamedFields fields;
+  for (const std::string& name : group.members()) {
+    fields.push_back({name, group.read_array(name, cells)});
+  }
+  return fields;
+}
+
+[[noreturn]] void fail_to_read(
+    const Path& path, std::string_view cause,
+    std::string_view remedy = "check that it is a whole frame from ador flow") {
+  throw Error(text("cannot read the frame '", path.string(), "': ", cause, "; ", remedy));
+}
+
+}  // namespace
+
+FrameWriter::FrameWriter(const Case& flow, const Path& path)
+    : flow_(flow), path_(path), pending_(path, Existing::Keep) {}
+
+template <class Write>
+void FrameWriter::writing(const Write& write) {
+  try {
+    write();
+  } catch (const Error& error) {
+    throw FileError(text("cannot write '", path_.string(), "': ", error.what(),
+                         "; check that the disk has room"));
+  }
+}
+
+void FrameWriter::start(const Frame& piece) {
+  file_ = Hdf5Group::create_file(pending_.path());
+  const Grid& grid = flow_.problem.grid;
+  const cv::Point2d origin = grid.at({0, 0});
+  const Hdf5Group image = file_->create_group("VTKHDF");
+  image.set_attribute("Version", Integers{1, 0});
+  image.set_attribute("Type", "ImageData");
+  image.set_attribute("WholeExtent", Integers{0, grid.x.count - 1, 0, grid.y.count - 1, 0, 0});
+  image.set_attribute("Origin", std::vector{origin.x, origin.y, 0.0});
+  image.set_attribute("Spacing", std::vector{grid.x.spacing(), grid.y.spacing(), 1.0});
+  image.set_attribute("Direction", std::vector<double>{1, 0, 0, 0, 1, 0, 0, 0, 1});
+  create_arrays(file_->create_group(kFields), piece.fields, grid.size());
+
+  const Hdf5Group own = file_->create_group("ador");
+  own.set_attribute("version", Integers{kFrameVersion});
+  own.set_attribute("time", std::vector{piece.time});
+  own.set_attribute("steps", Integers{piece.steps});
+  own.set_attribute("film", std::vector{piece.dry_threshold});
+  own.set_attribute("vacuum_share", std::vector{piece.vacuum_fraction});
+  own.write_text("case", flow_.text);
+  create_arrays(file_->create_group(kConserved), piece.conserved, grid.size());
+}
+
+void FrameWriter::write(cv::Rect cells, const Frame& piece) {
+  writing([&] {
+    if (!file_) {
+      start(piece);
+    }
+    write_arrays(file_->open_group(kFields), piece.fields, cells.tl());
+    write_arrays(file_->open_group(kConserved), piece.conserved, cells.tl());
+  });
+}
+
+void FrameWriter::commit() {
+  writing([&] { file_->flush(); });
+  file_.reset();
+  pending_.commit();
+}
+
+template <class Read>
+auto FrameReader::reading(const Read& read) const {
+  try {
+    return read();
+  } catch (const Error& error) {
+    fail_to_read(path_, error.what());
+  }
+}
+
+FrameReader::FrameReader(Path path) : path_(std::move(path)) {
+  file_ = reading([&] { return Hdf5Group::open_file(path_); });
+  const Hdf5Group own = reading([&] { return file_->open_group("ador"); });
+  if (const double version = reading([&] { return own.number_attribute("version"); });
+      !(version <= kFrameVersion)) {
+    fail_to_read(path_,
+                 text("its version is ", version, ", and this ador reads up to ", kFrameVersion),
+                 "use a newer ador");
+  }
+  reading([&] {
+    time_ = own.number_attribute("time");
+    steps_ = static_cast<int64_t>(own.number_attribute("steps"));
+    dry_threshold_ = own.has_attribute("film") ? own.number_attribute("film") : 0;
+    vacuum_fraction_ = own.has_attribute("vacuum_share") ? own.number_attribute("vacuum_share") : 0;
+    case_text_ = own.read_text("case");
+    field_names_ = file_->open_group(kFields).members();
+    for (const char* place : {kFields, kConserved}) {
+      const Hdf5Group group = file_->open_group(place);
+      for (const std::string& name : group.members()) {
+        const cv::Size size = group.array_size(name);
+        require(cells_.empty() || cells_.size() == size, "its fields differ in size");
+        cells_ = {{}, size};
+      }
+    }
+  });
+}
+
+void FrameReader::require_grid(const Grid& grid) const {
+  if (cells_ != grid.cells()) {
+    fail_to_read(path_, "its fields are not the size of the case's grid");
+  }
+}
+
+Frame FrameReader::read(cv::Rect cells) const {
+  return reading([&] {
+    return Frame{time_,
+                 steps_,
+                 read_arrays(file_->open_group(kFields), cells),
+                 read_arrays(file_->open_group(kConserved), cells),
+                 dry_threshold_,
+                 vacuum_fraction_};
+  });
+}
+
+NamedFields FrameReader::read_fields(cv::Rect cells) const {
+  return reading([&] { return read_arrays(file_->open_group(kFields), cells); });
+}
+
+cv::Mat1d FrameReader::read_field(const std::string& name, cv::Rect cells) const {
+  return reading([&] { return file_->open_group(kFields).read_array(name, cells); });
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,163 @@
+#include "ador/jobs/run/flow_run.hpp"
+
+#include <future>
+
+#include "ador/core/require.hpp"
+#include "ador/flow/time/simulation.hpp"
+#include "ador/io/memory.hpp"
+#include "ador/jobs/run/frame_review.hpp"
+
+namespace ador::detail {
+namespace {
+
+// Every rank calls this class, and the root does the writing.
+class Recorder {
+ public:
+  Recorder(const Case& flow, FrameFolder& folder, Communicator& communicator)
+      : flow_(flow), folder_(folder), communicator_(communicator) {
+    on_root([&] { review_.emplace(flow, folder); });
+  }
+
+  // Pictures take far longer than the frame, so they are drawn while the run goes on.
+  void record(const Simulation& simulation) {
+    on_root([&] { wait_for_review(); });
+    // A resumed run comes here first with its last frame, whose picture and CSV may be missing if
+    // it was killed.
+    if (folder_.times().empty() || simulation.time() > folder_.last_time()) {
+      write_frame(simulation);
+    }
+    on_root([&] {
+      folder_.write_series();
+      const auto review = [this, number = folder_.last_number()] { review_->review(number); };
+      if (cv::getNumThreads() > 1 || communicator_.size() > 1) {
+        reviewing_ = std::async(std::launch::async, review);
+      } else {
+        review();
+      }
+    });
+  }
+
+  // Returns the time and the file, for a message.
+  std::string record_last(const Simulation& simulation) {
+    record(simulation);
+    on_root([&] { wait_for_review(); });
+    return text("t = ", simulation.time(), " is in '",
+                folder_.path_of(folder_.last_number()).string(), "'");
+  }
+
+  RunSummary finish() {
+    RunSummary summary;
+    on_root([&] {
+      wait_for_review();
+      summary = review_->finish();
+    });
+    return summary;
+  }
+
+ private:
+  template <class Work>
+  void on_root(const Work& work) {
+    communicator_.collectively([&] {
+      if (communicator_.is_root()) {
+        work();
+      }
+    });
+  }
+
+  void wait_for_review() {
+    if (reviewing_.valid()) {
+      reviewing_.get();
+    }
+  }
+
+  void write_frame(const Simulation& simulation) {
+    std::optional<FrameWriter> writer;
+    on_root([&] { writer.emplace(flow_, folder_.path_of(folder_.last_number() + 1)); });
+    simulation.gather([&](cv::Rect cells, const Frame& piece) { writer->write(cells, piece); });
+    on_root([&] { writer->commit(); });
+    folder_.count_frame(simulation.time());
+  }
+
+  const Case& flow_;
+  FrameFolder& folder_;
+  Communicator& communicator_;
+  std::optional<FrameReview> review_;
+  std::future<void> reviewing_;  // HDF5 is not thread-safe, so nothing else uses it meanwhile
+};
+
+FrameReader frame_to_resume(const Case& flow, FrameFolder& folder) {
+  FrameReader last = folder.resume();
+  const std::string difference = first_difference(flow.text, last.case_text());
+  require(difference.empty(), "'", difference, "' is not what it was in the run in '",
+          folder.path().string(),
+          "'; only [time] may change. Leave out the case to resume with the one in the frame");
+  require(last.time() <= flow.problem.time.end, "the run is already at t = ", last.time(),
+          "; pass a later --set time.end=T");
+  last.require_grid(flow.problem.grid);
+  return last;
+}
+
+std::unique_ptr<Simulation> start_simulation(const Case& flow, const RunOptions& options,
+                                             FrameFolder& folder) {
+  Communicator& communicator = *options.communicator;
+  SimulationOptions start{usable_memory(), &communicator};
+  if (options.resume) {
+    communicator.collectively([&] {
+      start.earlier = [last = frame_to_resume(flow, folder)](cv::Rect cells) {
+        return last.read(cells);
+      };
+      // The files that the run started from may be gone.
+      if (flow.problem.starts_from_files && folder.times().contains(0)) {
+        start.first = [path = folder.path_of(0)](cv::Rect cells) {
+          return FrameReader(path).read(cells);
+        };
+      }
+    });
+  }
+  auto simulation = std::make_unique<Simulation>(flow.problem, start);
+  // An earlier run is removed only once this one is known to start.
+  communicator.collectively([&] {
+    if (communicator.is_root() && !options.resume) {
+      folder.start_afresh(options.existing);
+    }
+  });
+  return simulation;
+}
+
+}  // namespace
+
+RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress& progress) {
+  FrameFolder folder(options.folder);
+  std::unique_ptr<Simulation> simulation = start_simulation(flow, options, folder);
+  Recorder recorder(flow, folder, *options.communicator);
+  recorder.record(*simulation);
+  const int64_t steps_before = simulation->steps();
+  for (const double time : flow.problem.time.outputs) {
+    if (time <= simulation->time()) {
+      continue;
+    }
+    try {
+      simulation->advance_to(time, progress);
+    } catch (const Cancelled&) {
+      throw Cancelled(text("interrupted; the state at ", recorder.record_last(*simulation),
+                           "; go on with --resume"));
+    } catch (const Error& error) {
+      throw BlowUp(
+          text(error.what(), ". The last good state, at ", recorder.record_last(*simulation)));
+    }
+    recorder.record(*simulation);
+  }
+  const int64_t steps = simulation->steps() - steps_before;
+  const double seconds = simulation->seconds();
+  const Drift drift = simulation->drift();
+  const std::vector<std::string> warnings = simulation->warnings();
+  simulation.reset();  // the animation can use its memory
+  RunSummary summary = recorder.finish();
+  summary.steps = steps;
+  summary.seconds = seconds;
+  summary.drift = drift;
+  summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
+  return summary;
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "ador/core/communicator.hpp"
+#include "ador/core/progress.hpp"
+#include "ador/flow/exact/exact.hpp"
+#include "ador/flow/time/simulation.hpp"
+#include "ador/io/case/case_file.hpp"
+#include "ador/io/files.hpp"
+
+namespace ador::detail {
+
+struct RunOptions {
+  Path folder;
+  Existing existing = Existing::Keep;
+  bool resume = false;
+  Communicator* communicator = &Communicator::self();
+};
+
+struct OutputSummary {
+  Path file;
+  double time = 0;
+  std::vector<ErrorNorms> errors;  ///< none without an exact solution
+};
+
+struct RunSummary {
+  std::vector<OutputSummary> outputs;  ///< those of this run; the first is where it started
+  std::string exact;                   ///< the name of the exact solution, if there is one
+  int64_t steps = 0;
+  double seconds = 0;  ///< spent stepping
+  Drift drift;
+  std::vector<std::string> warnings;
+  Path picture;  ///< of the whole run
+};
+
+/// Runs a case to its end, and writes its frames and pictures. If it is cancelled or blows up, the
+/// last physical state is written as a frame before the exception is thrown. Under MPI every rank
+/// calls this, and only the root gets a full summary.
+RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress& progress = {});
+
+}  // namespace ador::detail

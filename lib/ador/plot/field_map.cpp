@@ -1,0 +1,131 @@
+#include "ador/plot/field_map.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
+
+namespace ador::detail {
+namespace {
+
+constexpr double kSide = 320;
+constexpr int kPixelsPerUnit = 2;
+
+cv::Mat coloured(const cv::Mat& shares, bool signed_colours) {
+  cv::Mat levels;
+  shares.convertTo(levels, CV_8U, 255);
+  cv::Mat colours;
+  if (signed_colours) {
+    const cv::Mat3b stops =
+        (cv::Mat3b(5, 1) << cv::Vec3b(33, 82, 160), cv::Vec3b(130, 180, 220),
+         cv::Vec3b(255, 255, 255), cv::Vec3b(240, 160, 125), cv::Vec3b(170, 25, 40));
+    cv::Mat table;
+    cv::resize(stops, table, {1, 320});
+    cv::applyColorMap(levels, colours, table.rowRange(32, 288));
+  } else {
+    cv::applyColorMap(levels, colours, cv::COLORMAP_VIRIDIS);
+    cv::cvtColor(colours, colours, cv::COLOR_BGR2RGB);
+  }
+  return colours;
+}
+
+// `shares` over the whole domain at this size in pixels, with y upward.
+cv::Mat resampled(const cv::Mat& shares, const Grid& grid, cv::Size size) {
+  cv::Mat result;
+  if (shares.cols >= size.width || shares.rows >= size.height) {
+    cv::resize(shares, result, size, 0, 0, cv::INTER_AREA);
+  } else {
+    const cv::Vec2d step(static_cast<double>(grid.x.intervals()) / size.width,
+                         static_cast<double>(grid.y.intervals()) / size.height);
+    const double first = grid.x.on_nodes ? 0 : -0.5;
+    const cv::Matx23d to_cell(step[0], 0, first + step[0] / 2, 0, step[1], first + step[1] / 2);
+    cv::warpAffine(shares, result, to_cell, size, int{cv::INTER_LINEAR} | int{cv::WARP_INVERSE_MAP},
+                   grid.x.periodic && grid.y.periodic ? cv::BORDER_WRAP : cv::BORDER_REPLICATE);
+  }
+  cv::flip(result, result, 0);
+  return result;
+}
+
+// Marching squares: joins the points where the level crosses the sides of each square of samples.
+std::string contour(const cv::Mat1f& shares, float level) {
+  const std::array<cv::Point, 5> round_square{{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}};
+  std::string path;
+  for (cv::Point square; square.y + 1 < shares.rows; ++square.y) {
+    for (square.x = 0; square.x + 1 < shares.cols; ++square.x) {
+      int crossings = 0;
+      for (size_t side = 0; side < 4; ++side) {
+        const cv::Point from = square + round_square[side];
+        const cv::Point to = square + round_square[side + 1];
+        if ((shares(from) < level) != (shares(to) < level)) {
+          const float share = (level - shares(from)) / (shares(to) - shares(from));
+          const cv::Point2f at = cv::Point2f(from) + cv::Point2f(to - from) * share;
+          path += fmt::format("{}{:.1f} {:.1f}", crossings++ % 2 == 0 ? 'M' : 'L', 2 * at.x + 1,
+                              2 * at.y + 1);
+        }
+      }
+    }
+  }
+  return path;
+}
+
+std::string colour_bar(const Axes& axes, Interval range, bool signed_colours) {
+  const cv::Rect2d bar(axes.box().br().x + 12, Axes::kTop, 12, axes.size.height);
+  cv::Mat1f ramp(256, 1);
+  for (int i = 0; i < ramp.rows; ++i) {
+    ramp(i) = 1 - static_cast<float>(i) / 255;
+  }
+  std::string svg = svg_picture(bar, coloured(cv::repeat(ramp, 1, 24), signed_colours)) +
+                    svg_outline(bar, "#222");
+  for (const Tick& tick : ticks_in(range, bar.height, false)) {
+    const cv::Point2d foot(bar.br().x, bar.br().y - range.share_of(tick.value) * bar.height);
+    svg += svg_line(foot, foot + cv::Point2d(4, 0), "#222") +
+           svg_text(foot + cv::Point2d(7, 4), tick.label, {11});
+  }
+  return svg;
+}
+
+}  // namespace
+
+Interval range_of(const cv::Mat1d& values) {
+  Interval range;
+  cv::minMaxLoc(values, &range.low, &range.high);
+  return range;
+}
+
+Drawing draw(const FieldMap& map) {
+  const Grid& grid = map.grid;
+  // True proportions, unless the map would be very thin.
+  const double aspect =
+      std::clamp((grid.x.high - grid.x.low) / (grid.y.high - grid.y.low), 1.0 / 8, 8.0);
+  const Axes axes{{2 * std::round(kSide * std::sqrt(aspect) / 2),
+                   2 * std::round(kSide / std::sqrt(aspect) / 2)},
+                  {grid.x.low, grid.x.high},
+                  {grid.y.low, grid.y.high}};
+  Interval range = map.range.value_or(range_of(map.values));
+  if (map.signed_colours) {
+    range.high = std::max(-range.low, range.high);
+    range.low = -range.high;
+  }
+  range = range.padded(0);
+  cv::Mat shares;
+  map.values.convertTo(shares, CV_32F, 1 / (range.high - range.low),
+                       -range.low / (range.high - range.low));
+
+  const cv::Size size(axes.size);
+  std::string content =
+      svg_picture({{}, axes.size},
+                  coloured(resampled(shares, grid, size * kPixelsPerUnit), map.signed_colours));
+  const cv::Mat coarse = resampled(shares, grid, size / 2);
+  for (int level = 0; level < map.contours; ++level) {
+    content += fmt::format(
+        R"(<path d="{}" fill="none" stroke="#111" stroke-opacity="0.7" stroke-width="0.5"/>)",
+        contour(coarse, (static_cast<float>(level) + 0.5F) / static_cast<float>(map.contours)));
+  }
+  return {{axes.box().br().x + 88, axes.box().br().y + Axes::kBelow},
+          axes.inside(content) + axes.decorations(map.title, "x", "y") +
+              colour_bar(axes, range, map.signed_colours)};
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "ador/flow/mesh/grid.hpp"
+#include "ador/plot/axes.hpp"
+
+namespace ador::detail {
+
+/// A 2-D field in colour, with a colour bar.
+struct FieldMap {
+  std::string title;
+  cv::Mat1d values;
+  Grid grid;
+  std::optional<Interval> range;  ///< of the colours; by default that of the values
+  bool signed_colours = false;    ///< blue through white to red, centred on zero
+  int contours = 0;
+};
+
+Drawing draw(const FieldMap& map);
+
+Interval range_of(const cv::Mat1d& values);
+
+}  // namespace ador::detail
