@@ -15,6 +15,7 @@ const std::vector<EquationType>& equation_types() {
   // clang-format off
   static const std::vector<EquationType> table{
       ADOR_EQUATION(euler_equations),
+      ADOR_EQUATION(isothermal_equations),
       ADOR_EQUATION(shallow_water_equations),
       ADOR_EQUATION(burgers_equations),
       ADOR_EQUATION(scalar_equations),

@@ -1,0 +1,210 @@
+// The Euler equations of an isothermal gas, whose pressure is `c^2 rho` for a constant `c`:
+//
+//     rho_t + div(rho u) = 0
+//     (rho u)_t + div(rho u u + c^2 rho I) = 0
+//
+// It has no vacuum: a rarefaction changes the velocity by `c` times the change in `ln rho`, so the
+// gas would fill one infinitely fast. See LeVeque, "Numerical Methods for Conservation Laws",
+// section 5.3, and section 14.2 for Roe's average.
+#include "ador/flow/equations/equation.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/flow/equations/isothermal.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/flow/schemes/sweep-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+namespace {
+
+/// Conserved variables: density, momentum along the sweep, and in 2-D the transverse momentum.
+/// Characteristic variables: the `u - c` wave, the `u + c` wave, and shear.
+template <size_t kDimensions>
+struct IsothermalLaw {
+  static constexpr size_t kSize = 1 + kDimensions;
+  static constexpr size_t kPrimitives = 2 + kDimensions;
+  static constexpr size_t kConstraints = 1 + 2 * kDimensions;
+  static constexpr bool kIs2d = kDimensions == 2;
+  // `roe_average` needs the root of the density first, and `max_speed_over` needs `c` in each cell.
+  enum Primitive : size_t { kRootDensity, kU, kV, kSound = 1 + kDimensions };
+  using Primitives = State<kPrimitives>;
+
+  double sound_speed;
+
+  [[nodiscard]] HWY_INLINE Primitives primitives(const State<kSize>& q) const {
+    const Doubles over_density = splat(1) / q[0];
+    Primitives primitives{hn::Sqrt(q[0])};
+    for (size_t axis = 1; axis <= kDimensions; ++axis) {
+      primitives[axis] = q[axis] * over_density;
+    }
+    primitives[kSound] = splat(sound_speed);
+    return primitives;
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q,
+                                             const Primitives& primitives) const {
+    State<kSize> f{q[1], hn::MulAdd(q[1], primitives[kU], splat(sound_speed * sound_speed) * q[0])};
+    if constexpr (kIs2d) {
+      f[2] = q[2] * primitives[kU];
+    }
+    return f;
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> scales(const Primitives& sum) const {
+    State<kSize> scales;
+    scales[0] = splat(0.5) * sum[kRootDensity] * sum[kRootDensity];
+    scales[1] = scales[kDimensions] = splat(sound_speed) * scales[0];
+    return scales;
+  }
+
+  // `c` does not depend on the density, so a negative one would go unnoticed without this test.
+  static HWY_INLINE Doubles max_wave_speed(const Primitives& primitives) {
+    const Doubles root = primitives[kRootDensity];
+    return hn::IfThenElse(hn::And(root > splat(0), hn::IsFinite(root)), typical_speed(primitives),
+                          hn::Inf(kTag));
+  }
+
+  static HWY_INLINE Doubles typical_speed(const Primitives& primitives) {
+    return hn::Abs(primitives[kU]) + primitives[kSound];
+  }
+
+  [[nodiscard]] static HWY_INLINE State<kSize> conserved(const Primitives& primitives) {
+    State<kSize> q{primitives[kRootDensity] * primitives[kRootDensity]};
+    for (size_t axis = 1; axis <= kDimensions; ++axis) {
+      q[axis] = q[0] * primitives[axis];
+    }
+    return q;
+  }
+
+  // Cells that part faster than sound get the Lax-Friedrichs flux. Roe's linearisation fails there
+  // (Einfeldt et al., J. Comput. Phys. 92, 1991), and would leave far too little gas between them.
+  [[nodiscard]] HWY_INLINE State<kSize> correct_flux(const State<kSize>& f, const Primitives& left,
+                                                     const Primitives& right) const {
+    const Mask is_parting = right[kU] - left[kU] > splat(sound_speed);
+    if (hn::AllFalse(kTag, is_parting)) {
+      return f;
+    }
+    const State<kSize> q_left = conserved(left);
+    const State<kSize> q_right = conserved(right);
+    const CellPair<kSize> pair{q_left, q_right, flux(q_left, left), flux(q_right, right)};
+    const Doubles fastest = hn::Max(typical_speed(left), typical_speed(right));
+    return select(is_parting, pair.lax_friedrichs(fastest), f);
+  }
+
+  struct Face {
+    State<kSize> speed;
+    State<kSize> compression;
+    Doubles scale;
+    Primitives mean;
+    Primitives lowest;  // velocity that a step may give to either cell
+    Primitives highest;
+    Doubles over_sound;
+
+    Face() = default;
+
+    HWY_INLINE Face(const IsothermalLaw& law, const std::array<Primitives, 4>& cells) {
+      const Primitives& left = cells[1];
+      const Primitives& right = cells[2];
+      const Doubles over_weights = splat(1) / (left[kRootDensity] + right[kRootDensity]);
+      // The Lax-Friedrichs flux stays within `c` of the two velocities, so it meets these bounds.
+      const Doubles margin = splat(2 * law.sound_speed);
+      mean = lowest = highest = left;
+      for (size_t axis = 1; axis <= kDimensions; ++axis) {
+        mean[axis] = roe_average(left, right, axis, over_weights);
+        lowest[axis] = hn::Min(left[axis], right[axis]) - margin;
+        highest[axis] = hn::Max(left[axis], right[axis]) + margin;
+      }
+      scale = left[kRootDensity] * left[kRootDensity] + right[kRootDensity] * right[kRootDensity];
+      over_sound = splat(1 / law.sound_speed);
+
+      speed.fill(max_speed_over<0>(cells, kU));
+      speed[0] = max_speed_over<-1>(cells, kU, kSound);
+      speed[1] = max_speed_over<+1>(cells, kU, kSound);
+      compression.fill(splat(kContactCompression));
+      compression[0] = compression[1] = splat(kShockCompression);
+    }
+
+    // The sensor uses only ratios of pressures, which are those of the densities.
+    HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
+      std::array<Doubles, 4> densities;
+      for (size_t i = 0; i < densities.size(); ++i) {
+        densities[i] = beside[i][kRootDensity] * beside[i][kRootDensity];
+      }
+      equalise_dissipation(transverse_shock_sensor(densities), speed, compression);
+    }
+
+    // The left eigenvectors, scaled so that every characteristic variable has the units of density.
+    [[nodiscard]] HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) const {
+      const Doubles velocity_jump = hn::NegMulAdd(mean[kU], jump[0], jump[1]) * over_sound;
+      State<kSize> fields{splat(0.5) * (jump[0] - velocity_jump),
+                          splat(0.5) * (jump[0] + velocity_jump)};
+      if constexpr (kIs2d) {
+        fields[2] = hn::NegMulAdd(mean[kV], jump[0], jump[2]) * over_sound;
+      }
+      return fields;
+    }
+
+    [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
+      const Doubles density = fields[0] + fields[1];
+      State<kSize> jump{density,
+                        hn::MulAdd(mean[kU], density, mean[kSound] * (fields[1] - fields[0]))};
+      if constexpr (kIs2d) {
+        jump[2] = hn::MulAdd(mean[kV], density, mean[kSound] * fields[2]);
+      }
+      return jump;
+    }
+
+    // Density, then a lower and an upper bound on each velocity. Without those, a cell can lose
+    // nearly all its mass but not its momentum, and its speed then sets the time step.
+    [[nodiscard]] HWY_INLINE Doubles constraint(size_t which, const State<kSize>& q) const {
+      const size_t axis = (which + 1) / 2;
+      if (which == 0) {
+        return q[0];
+      }
+      return which % 2 == 0 ? highest[axis] * q[0] - q[axis] : q[axis] - lowest[axis] * q[0];
+    }
+  };
+};
+
+std::unique_ptr<Sweeper> make_sweeper(int dimensions, double sound_speed) {
+  return dimensions == 1 ? sweeper_of(IsothermalLaw<1>{sound_speed})
+                         : sweeper_of(IsothermalLaw<2>{sound_speed});
+}
+
+}  // namespace
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ador::detail {
+namespace {
+
+HWY_EXPORT(make_sweeper);
+
+constexpr Parameter kSoundSpeed{"sound_speed", 1, 0};
+
+Equation make_equation(const Problem& problem) {
+  const double sound_speed = kSoundSpeed.value_in(problem);
+  const int dimensions = problem.grid.dimensions;
+  Equation equation{density_and_momentum("rho", Component::Sign::Positive, dimensions)};
+  equation.make_sweeper = [=](Axis /*axis*/) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)(dimensions, sound_speed);
+  };
+  equation.to_conserved = [](Values w) { return Values{w[0], w[0] * w[1], w[0] * w[2]}; };
+  equation.to_primitive = [](Values q) { return Values{q[0], q[1] / q[0], q[2] / q[0]}; };
+  equation.rule = "fields must be finite, and rho above 0";
+  // A sink that empties a cell leaves no solution to follow. Zero is not a physical state, so the
+  // run stops there, where a floor on the density would let it go on with a made-up answer.
+  equation.limit_source = [](const Values& /*before*/, Values after) {
+    return after[0] <= 0 ? Values() : after;
+  };
+  return equation;
+}
+
+}  // namespace
+
+EquationType isothermal_equations() { return {"isothermal", {kSoundSpeed}, make_equation}; }
+
+}  // namespace ador::detail
+#endif
