@@ -1,7 +1,7 @@
 """Characteristic WENO5-Z for the 1-D Euler equations in NumPy, sharing no code with ador.
 
 It prints the mean density errors that the tests compare ador's schemes with. The method is that of
-Borges, Carmona, Costa and Don (2008), with local Lax-Friedrichs splitting and SSP-RK3 at CFL 0.45.
+Borges, Carmona, Costa and Don (2008), with local Lax-Friedrichs splitting and SSP-RK3.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy import ndarray
 
+CFL = 0.45
 State = tuple[float, float, float]  # density, velocity, pressure
 
 
@@ -68,7 +69,13 @@ def rate(q: ndarray, case: Case, spacing: float) -> tuple[ndarray, float]:
     w, f = (np.einsum("ckf,jcf->jkf", left, around(values)) for values in (q, flux))
     w *= around(speeds)[1:5].max(0)
     faces = (right * (weno_z((f + w)[:5]) + weno_z((f - w)[:0:-1])) / 2).sum(1)
-    return -np.diff(faces) / spacing, speeds.max()
+
+    # Lax-Friedrichs, at faces whose flux would leave a cell with a negative density or pressure.
+    cells, fluxes = around(q)[2:4], around(flux)[2:4]
+    after = cells + np.array([-1, 1])[:, None, None] * 2 * CFL / speeds.max() * (faces - fluxes)
+    is_safe = ((after[:, 0] > 0) & (2 * after[:, 0] * after[:, 2] > after[:, 1] ** 2)).all(0)
+    safe = (fluxes.sum(0) - around(speeds)[2:4].max((0, 1)) * (cells[1] - cells[0])) / 2
+    return -np.diff(np.where(is_safe, faces, safe)) / spacing, speeds.max()
 
 
 def solve(case: Case) -> ndarray:
@@ -80,7 +87,7 @@ def solve(case: Case) -> ndarray:
     remaining = case.end
     while remaining > 0:
         change, speed = rate(q, case, spacing)
-        dt = min(0.45 * spacing / speed, remaining)
+        dt = min(CFL * spacing / speed, remaining)
         stage = q + dt * change
         stage = (3 * q + stage + dt * rate(stage, case, spacing)[0]) / 4
         q = (q + 2 * (stage + dt * rate(stage, case, spacing)[0])) / 3

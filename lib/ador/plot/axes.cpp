@@ -8,7 +8,7 @@
 namespace ador::detail {
 namespace {
 
-constexpr double kTickSize = 11;
+constexpr double kTickFontSize = 11;
 
 std::string tick_label(double value, double step, double largest) {
   const int leading = static_cast<int>(std::floor(std::log10(largest)));
@@ -31,17 +31,17 @@ void Interval::include(double value) {
   }
 }
 
-Interval Interval::padded(double share) const {
+Interval Interval::padded(double fraction) const {
   const double size = std::max(std::abs(low), std::abs(high));
   if (low > high || size < 1e-290) {
     return {-1, 1};
   }
   // Differences below this are round-off, and their labels would not fit.
-  const double margin = high - low > 1e-5 * size ? share * (high - low) : 0.05 * size;
+  const double margin = high - low > 1e-5 * size ? fraction * (high - low) : 0.05 * size;
   return {low - margin, high + margin};
 }
 
-std::vector<Tick> ticks_in(Interval interval, double length, bool side_by_side) {
+std::vector<Tick> ticks_in(Interval interval, double length, bool is_horizontal) {
   const double span = interval.high - interval.low;
   const double largest = std::max(std::abs(interval.low), std::abs(interval.high));
   const double decade = std::pow(10, std::floor(std::log10(span)) - 1);
@@ -49,7 +49,7 @@ std::vector<Tick> ticks_in(Interval interval, double length, bool side_by_side) 
   for (const double multiple : {1, 2, 5, 10, 20, 50, 100}) {
     const double step = multiple * decade;
     const double room =
-        side_by_side ? text_width(tick_label(-largest, step, largest), kTickSize) + 22 : 30;
+        is_horizontal ? text_width(tick_label(-largest, step, largest), kTickFontSize) + 22 : 30;
     if (step / span * length >= room) {
       const double first = std::ceil(interval.low / step - 1e-9);
       for (int i = 0; i <= 100 && first + i <= interval.high / step + 1e-9; ++i) {
@@ -61,7 +61,7 @@ std::vector<Tick> ticks_in(Interval interval, double length, bool side_by_side) 
   return ticks;
 }
 
-std::string Axes::inside(const std::string& content) const {
+std::string Axes::clipped(const std::string& content) const {
   return fmt::format(R"(<svg x="{}" y="{}" width="{}" height="{}">{}</svg>)", kLeft, kTop,
                      size.width, size.height, content);
 }
@@ -71,23 +71,23 @@ std::string Axes::decorations(std::string_view title, std::string_view x_label,
   const cv::Rect2d area = box();
   std::string svg = svg_outline(area, "#222");
   for (const Tick& tick : ticks_in(x, size.width, true)) {
-    const cv::Point2d foot(area.x + x.share_of(tick.value) * size.width, area.br().y);
+    const cv::Point2d foot(area.x + x.fraction_at(tick.value) * size.width, area.br().y);
     svg += svg_line(foot, foot + cv::Point2d(0, 4), "#222") +
-           svg_text(foot + cv::Point2d(0, 17), tick.label, {kTickSize, "middle"});
+           svg_text(foot + cv::Point2d(0, 17), tick.label, {kTickFontSize, "middle"});
   }
   double widest = 0;
   for (const Tick& tick : ticks_in(y, size.height, false)) {
-    const cv::Point2d foot(area.x, area.br().y - y.share_of(tick.value) * size.height);
+    const cv::Point2d foot(area.x, area.br().y - y.fraction_at(tick.value) * size.height);
     svg += svg_line(foot, foot - cv::Point2d(4, 0), "#222") +
-           svg_text(foot + cv::Point2d(-7, 4), tick.label, {kTickSize, "end"});
-    widest = std::max(widest, text_width(tick.label, kTickSize));
+           svg_text(foot + cv::Point2d(-7, 4), tick.label, {kTickFontSize, "end"});
+    widest = std::max(widest, text_width(tick.label, kTickFontSize));
   }
   const cv::Point2d centre = (area.tl() + area.br()) / 2;
   return svg +
          svg_text({centre.x, area.y - 9}, fitted(title, 13, size.width + 80), {13, "middle"}) +
          svg_text({centre.x, area.br().y + 35}, x_label, {13, "middle"}) +
          svg_text({std::max(12.0, area.x - widest - 16), centre.y}, y_label,
-                  {.size = 13, .anchor = "middle", .upright = true});
+                  {.size = 13, .anchor = "middle", .is_rotated = true});
 }
 
 }  // namespace ador::detail

@@ -15,9 +15,9 @@ struct Interval {
   /// Ignores a value that is not finite.
   void include(double value);
 
-  /// Wider by `share` at both ends, and never empty or a single point.
-  [[nodiscard]] Interval padded(double share) const;
-  [[nodiscard]] double share_of(double value) const { return (value - low) / (high - low); }
+  /// Wider by `fraction` at both ends, and never empty or a single point.
+  [[nodiscard]] Interval padded(double fraction) const;
+  [[nodiscard]] double fraction_at(double value) const { return (value - low) / (high - low); }
 };
 
 struct Tick {
@@ -26,7 +26,7 @@ struct Tick {
 };
 
 /// Round numbers in the interval, with room for their labels along `length`.
-std::vector<Tick> ticks_in(Interval interval, double length, bool side_by_side);
+std::vector<Tick> ticks_in(Interval interval, double length, bool is_horizontal);
 
 /// A plotting area: where it is in a drawing, and which values it spans.
 struct Axes {
@@ -42,11 +42,11 @@ struct Axes {
 
   /// Relative to the box's top left.
   [[nodiscard]] cv::Point2d place(cv::Point2d value) const {
-    return {x.share_of(value.x) * size.width, (1 - y.share_of(value.y)) * size.height};
+    return {x.fraction_at(value.x) * size.width, (1 - y.fraction_at(value.y)) * size.height};
   }
 
   /// `content`, placed in the box and cut off at its edges.
-  [[nodiscard]] std::string inside(const std::string& content) const;
+  [[nodiscard]] std::string clipped(const std::string& content) const;
 
   /// The frame, ticks and labels.
   [[nodiscard]] std::string decorations(std::string_view title, std::string_view x_label,

@@ -97,7 +97,7 @@ Drawing draw(const Chart& chart) {
   }
   return {
       {axes.box().br().x + 22, legend.empty() ? pen.y : pen.y + 16},
-      axes.inside(curves) + axes.decorations(chart.title, chart.x_label, chart.y_label) + legend};
+      axes.clipped(curves) + axes.decorations(chart.title, chart.x_label, chart.y_label) + legend};
 }
 
 }  // namespace ador::detail

@@ -79,7 +79,7 @@ std::string colour_bar(const Axes& axes, Interval range, bool signed_colours) {
   std::string svg = svg_picture(bar, coloured(cv::repeat(ramp, 1, 24), signed_colours)) +
                     svg_outline(bar, "#222");
   for (const Tick& tick : ticks_in(range, bar.height, false)) {
-    const cv::Point2d foot(bar.br().x, bar.br().y - range.share_of(tick.value) * bar.height);
+    const cv::Point2d foot(bar.br().x, bar.br().y - range.fraction_at(tick.value) * bar.height);
     svg += svg_line(foot, foot + cv::Point2d(4, 0), "#222") +
            svg_text(foot + cv::Point2d(7, 4), tick.label, {11});
   }
@@ -124,7 +124,7 @@ Drawing draw(const FieldMap& map) {
         contour(coarse, (static_cast<float>(level) + 0.5F) / static_cast<float>(map.contours)));
   }
   return {{axes.box().br().x + 88, axes.box().br().y + Axes::kBelow},
-          axes.inside(content) + axes.decorations(map.title, "x", "y") +
+          axes.clipped(content) + axes.decorations(map.title, "x", "y") +
               colour_bar(axes, range, map.signed_colours)};
 }
 

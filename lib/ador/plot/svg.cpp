@@ -31,7 +31,7 @@ std::string escaped(std::string_view content) {
 std::string svg_text(cv::Point2d at, std::string_view content, const TextStyle& style) {
   return fmt::format(
       R"svg(<text transform="translate({:.1f} {:.1f}){}" font-size="{}" text-anchor="{}" fill="{}"{}>{}</text>)svg",
-      at.x, at.y, style.upright ? " rotate(-90)" : "", style.size, style.anchor, style.colour,
+      at.x, at.y, style.is_rotated ? " rotate(-90)" : "", style.size, style.anchor, style.colour,
       style.bold ? R"( font-weight="bold")" : "", escaped(content));
 }
 

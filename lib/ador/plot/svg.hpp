@@ -20,7 +20,7 @@ struct TextStyle {
   double size = 12;
   std::string_view anchor = "start";  ///< or "middle" or "end"
   bool bold = false;
-  bool upright = false;  ///< reading upward
+  bool is_rotated = false;  ///< reading upward
   std::string_view colour = "#222";
 };
 

@@ -7,10 +7,10 @@
 namespace ador::detail {
 
 /// The ranks that mpirun or srun started with this process; this process alone if neither did. MPI
-/// is initialised only for a launcher, and is finalised with the result. Call it once.
+/// is initialised only if one did, and is finalised when the result is destroyed. Call it once.
 std::unique_ptr<Communicator> world_communicator();
 
-/// False if its ranks know their numbers but cannot exchange messages, for want of the right MPI.
+/// False if a launcher started several ranks, but ador was built without that launcher's MPI.
 bool is_connected(const Communicator& communicator);
 
 /// Refuses to go on if Slurm has started several tasks, but given them no way to find each other.

@@ -2,7 +2,8 @@
 //
 //     u_t + (u^2 / 2)_x + (u^2 / 2)_y = lap u / Re
 //
-// and with two it is the vector equation of Wei's paper, which conserves nothing:
+// and with two it is the vector equation in Wei's ADOR paper (docs/paper.md), which conserves
+// nothing:
 //
 //     u_t + u u_x + v u_y = lap u / Re,    v_t + u v_x + v v_y = lap v / Re
 #include "ador/flow/equations/equation.hpp"
@@ -18,6 +19,7 @@ HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
+/// `Bounded` and `Decoupled`, in decoupled-inl.hpp, supply the rest of a scalar law.
 struct BurgersLaw : Bounded<> {
   static HWY_INLINE State<1> flux(const State<1>& q, const Primitives& /*primitives*/) {
     return {splat(0.5) * q[0] * q[0]};
@@ -29,8 +31,8 @@ struct BurgersLaw : Bounded<> {
   }
 };
 
-/// Two copies of a field, advected right and left at unit speed. Their flux divergences are its two
-/// upwind derivatives, the second negated.
+/// A way to get upwind derivatives from the scheme. With the flux `v`, the divergence is `v_x`
+/// biased to the left; with the flux `-v`, it is `-v_x` biased to the right.
 struct UnitAdvectionLaw : Decoupled<2> {
   static HWY_INLINE Primitives primitives(const State<2>& /*q*/) { return {splat(1)}; }
   static HWY_INLINE State<2> flux(const State<2>& q, const Primitives& /*primitives*/) {

@@ -42,7 +42,7 @@ struct Component {
 
   std::string name;       ///< of the primitive variable, such as "u"
   std::string conserved;  ///< such as "rho_u"
-  Sign sign = Sign::Any;
+  Sign sign = Sign::Any;  ///< of the primitive variable; a state that breaks it is refused
   /// Set for a component of the velocity. Walls reflect it, and a sweep along y swaps the two.
   std::optional<Axis> direction;
 };
@@ -72,7 +72,7 @@ struct Equation {
   double reynolds = std::numeric_limits<double>::infinity();
 
   bool is_conservative = true;    ///< false if a term is not the divergence of a flux
-  bool is_self_advected = false;  ///< the state is a velocity, which the paper's method needs
+  bool is_self_advected = false;  ///< the state is a velocity that advects itself, as in Burgers'
 
   /// If true, the first field is a density and the last an energy, and both may be 0.
   bool may_have_vacuum = false;
@@ -83,7 +83,8 @@ struct Equation {
   std::function<bool(const Values& primitive, double threshold)> is_dry;
 
   /// Given the conserved state before and after a source acts, returns the latter, limited so that
-  /// a sink takes no more than there is. Empty if every state is allowed.
+  /// a sink takes no more than there is. It acts at each Runge-Kutta stage. Empty if every state is
+  /// allowed.
   std::function<Values(const Values& before, Values after)> limit_source;
 
   /// The primitive state in the ghost cells of an open boundary, from the last cell's and the far

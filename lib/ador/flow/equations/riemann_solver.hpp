@@ -9,7 +9,7 @@ namespace ador::detail {
 /// Shallow water is such a gas, with density `h`, pressure `g h^2 / 2` and gamma 2. It has no
 /// energy equation, so it stays isentropic across a shock.
 struct PolytropicGas {
-  double gamma = 0;
+  double gamma = 0;  ///< above 1
   std::function<double(const Values& primitive)> pressure;
   std::optional<size_t> pressure_index;  ///< among the primitive variables; unset if isentropic
 };

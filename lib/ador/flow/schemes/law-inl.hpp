@@ -12,6 +12,7 @@
 
 // A law is a small struct of pointwise physics on SIMD vectors, written for a sweep along x. `q` is
 // a conserved state, and `w` whatever primitive variables the law wants cached for each cell.
+// A vector is a `Doubles`, `splat` makes one from a number, and `hn` is Highway's namespace.
 // `sweeper_of(law)` makes the loops. A law must have:
 //
 //     kSize, kPrimitives       the lengths of q and w; `Primitives` is the type of w
@@ -30,7 +31,9 @@
 //     scale                       the magnitude of the characteristic variables, which share a unit
 //     to_characteristic(jump)     multiplies by the left eigenvectors
 //     from_characteristic(jump)   multiplies by the right eigenvectors
-//     constraint(i, q)            concave in q; they are enforced in order. Only if there are any.
+//     constraint(i, q)            concave in q, and positive after a Lax-Friedrichs step. The first
+//                                 is enforced alone, and the others in pairs. Only if there are
+//                                 any.
 //
 // It may also have:
 //

@@ -27,9 +27,13 @@ WorstCell worst_cell_in(const System& system, const Planes& state) {
         return {std::numeric_limits<double>::infinity(), text(*fault, " at ", place_of(at))};
       }
       for (int c = 0; c < equation.size(); ++c) {
-        if (std::abs(primitive[c]) > worst.magnitude) {
-          worst = {std::abs(primitive[c]), text(equation.components[c].name, " has reached ",
-                                                primitive[c], " at ", place_of(at))};
+        // A field that must be positive also fails by nearing 0.
+        const bool is_low =
+            equation.components[c].sign == Component::Sign::Positive && primitive[c] < 1;
+        const double magnitude = is_low ? 1 / primitive[c] : std::abs(primitive[c]);
+        if (magnitude > worst.magnitude) {
+          worst = {magnitude, text(equation.components[c].name, " has reached ", primitive[c],
+                                   " at ", place_of(at))};
         }
       }
     }

@@ -12,9 +12,10 @@ namespace ador::detail {
 uint64_t read_integer(std::string_view bytes, size_t at, size_t width,
                       std::endian order = std::endian::big);
 
+/// The reverse of `read_integer`.
 std::string integer_bytes(uint64_t value, size_t width, std::endian order = std::endian::big);
 
-/// Converts samples of `width` bytes between `order` and this machine's, in either direction.
+/// Swaps the bytes of each sample of `width` bytes, unless `order` is this machine's byte order.
 void reorder(std::span<uint8_t> bytes, size_t width, std::endian order);
 
 /// To and from a zlib stream. Inflating throws if it is damaged, or gives more than `max_bytes`.
