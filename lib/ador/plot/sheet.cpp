@@ -78,7 +78,7 @@ cv::Mat Display::operator()(const cv::Mat& samples) const {
     planes.resize(planes.size() > 3 ? 3 : 1);
     cv::merge(planes, picture);
   }
-  return is_rotated(picture, orientation_);
+  return upright(picture, orientation_);
 }
 
 cv::Rect2d Display::turned(cv::Rect part, cv::Size whole) const {

@@ -8,16 +8,16 @@
 
 namespace ador::detail {
 
-/// Turns samples like those of a page into what a viewer shows: is_rotated 8-bit grey or RGB.
+/// Turns samples like those of a page into what a viewer shows: upright 8-bit grey or RGB.
 class Display {
  public:
   explicit Display(const Page& page);
   [[nodiscard]] cv::Mat operator()(const cv::Mat& samples) const;
   [[nodiscard]] cv::Mat turned(const cv::Mat& picture) const {
-    return is_rotated(picture, orientation_);
+    return upright(picture, orientation_);
   }
 
-  /// Where a part of an image of this size ends up, in shares of the is_rotated image.
+  /// Where a part of an image of this size ends up, in shares of the upright image.
   [[nodiscard]] cv::Rect2d turned(cv::Rect part, cv::Size whole) const;
 
  private:
