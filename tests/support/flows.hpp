@@ -47,7 +47,7 @@ inline double mean_of(const History& history, std::string_view name) {
 
 /// The least and the greatest value of a field, in any frame.
 inline cv::Vec2d bounds_of(const History& history, std::string_view name) {
-  cv::Vec2d bounds(INFINITY, -INFINITY);
+  cv::Vec2d bounds(HUGE_VAL, -HUGE_VAL);
   for (const Frame& frame : history.frames) {
     for (const double value : *find_field(frame.fields, name)) {
       bounds = {std::min(bounds[0], value), std::max(bounds[1], value)};

@@ -129,7 +129,7 @@ TEST(DryLand, HasNoVelocityAndNoErrorInIt) {
 TEST(Stability, TheLimitIsTrueForEachStepperAndStencil) {
   for (const std::string stepper : {"ssp-rk3", "ssp-rk4", "rk4", "adi"}) {
     for (const std::string stencil : {"stencil=short", "half_width=4", "stencil=dsc"}) {
-      SCOPED_TRACE(stepper + ", " + stencil);
+      SCOPED_TRACE(testing::Message() << stepper << ", " << stencil);
       Problem problem =
           read_case({"test.toml", kRipple},
                     {{"scheme.method=paper", "scheme.stepper=" + stepper, "scheme." + stencil}})

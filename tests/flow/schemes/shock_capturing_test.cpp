@@ -16,9 +16,9 @@ cv::Mat1d exact_field(const std::string& name, std::string_view field, const std
 
 // Mean density errors of WENO5-Z, from tools/reference/weno.py. So are the three further down.
 const std::vector<std::pair<std::string, double>> kTubes{
-    {"sod", 2.46e-3},         {"lax", 7.74e-3},          {"sonic-rarefaction", 2.74e-3},
-    {"near-vacuum", 4.22e-3}, {"strong-shock", 5.48e-2}, {"colliding-shocks", 1.64e-1},
-    {"leblanc", 1.54e-3}};
+    {"sod", 2.46e-3},         {"lax", 7.74e-3},          {"sonic-rarefaction", 2.71e-3},
+    {"near-vacuum", 4.26e-3}, {"strong-shock", 5.43e-2}, {"colliding-shocks", 1.63e-1},
+    {"leblanc", 1.56e-3}};
 
 cv::Mat1d flipped(const cv::Mat1d& field, int axis) {
   cv::Mat1d result;
@@ -64,9 +64,9 @@ TEST(ShockCapturing, FullSizeBeatsWenoOverTheTenCases) {
     log_sum += std::log(last_error(run_case(name)) / weno_error);
   }
   for (const auto& [name, weno_error, bound, refinement] :
-       {std::tuple{"shu-osher", 4.96e-2, 0.7, 15},
-        {"blast-waves", 6.9e-2, 1.1, 9},
-        {"titarev-toro", 3.84e-2, 0.35, 5}}) {
+       {std::tuple{"shu-osher", 4.97e-2, 0.7, 15},
+        {"blast-waves", 6.26e-2, 1.1, 9},
+        {"titarev-toro", 3.81e-2, 0.35, 5}}) {
     const cv::Mat1d ours = last_field(run_case(name), "rho");
     const cv::Mat1d fine = last_field(
         run_case(name, {"scheme.method=weno5-z"}, std::to_string(ours.cols * refinement)), "rho");

@@ -66,7 +66,10 @@ void ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const {
       // A bin's mean slope falls short of its steepest by about half the change from bin to bin.
       const double steepest =
           std::max(std::abs(slope), std::abs(last)) + std::abs(slope - last) / 2;
-      speeds[i] = std::isnan(steepest) ? kUnbounded : std::max(speeds[i], steepest);
+      speeds[i] = std::max(speeds[i], steepest);
+      if (std::isnan(steepest)) {
+        speeds[i] = kUnbounded;
+      }
       rows_[kLastSlopes][i] = slope;
     }
     rows_[kFluxes].swap(rows_[kLastFluxes]);

@@ -148,6 +148,17 @@ void Table::choose_delimiter() {
   }
 }
 
+std::vector<std::string> Table::names_in(const Row& row) const {
+  std::vector<std::string> names;
+  for (const std::string_view cell : split_cells(stripped(row.text, "# "), delimiter_)) {
+    const bool is_unit = delimiter_ == ' ' && column_name(cell).empty();
+    if (!is_unit) {
+      names.push_back(column_name(cell));
+    }
+  }
+  return names;
+}
+
 // The data start at the first row that is mostly numbers, unless a header follows it closely. Of
 // the rows before, the header is the one that names x, or else the last.
 void Table::find_header() {
@@ -181,11 +192,7 @@ void Table::find_header() {
   detail::require(first != rows_.end(), "'", name_, "' has no rows of numbers; save it as CSV");
   width_ = cells_of(*first).size();
   for (auto row = rows_.begin(); row != first; ++row) {
-    std::vector<std::string> names;
-    for (const std::string_view cell : split_cells(stripped(row->text, "# "), delimiter_)) {
-      const bool is_unit = delimiter_ == ' ' && column_name(cell).empty();
-      names.insert(names.end(), is_unit ? 0 : 1, column_name(cell));
-    }
+    const std::vector<std::string> names = names_in(*row);
     const bool has_x = std::ranges::count(names_, "x") > 0;
     if (!has_x && !names.empty() &&
         (names.size() >= width_ || std::ranges::count(names, "x") > 0 || row + 1 == first)) {

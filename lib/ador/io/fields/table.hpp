@@ -39,6 +39,7 @@ class Table {
   template <class... Parts>
   [[noreturn]] void fail(const Row& row, const Parts&... message) const;
   [[nodiscard]] std::vector<std::string_view> cells_of(const Row& row) const;
+  [[nodiscard]] std::vector<std::string> names_in(const Row& row) const;
   void choose_delimiter();
   void find_header();
   void choose_decimal_mark();
