@@ -71,6 +71,10 @@ TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
   expect_same("burgers-2d --set scheme.half_width=4 --set time.end=0.02");
   expect_same("burgers-shock --set time.end=0.3 --set time.cfl=0.4");
   expect_same("buckley-leverett --set reynolds=500 --set boundary.x=periodic");
+  expect_same("buckley-leverett --set reynolds=500 --set 'boundary.x={u = \"0.5 + t/4\"}'");
+  expect_same("riemann-2d --cells 30 --set boundary.x=open --set boundary.y=open");
+  expect_same("dam-break-dry --set boundary.x=open --set 'source.h=t > 0.1 and t < 0.11'");
+  expect_same("sod --set 'initial.rho=x < 0.4' --set 'initial.p=x < 0.4' --set boundary.x=open");
 }
 
 TEST_F(RanksCommand, ResumeOnAnyCount) {
