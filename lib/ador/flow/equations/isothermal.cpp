@@ -12,7 +12,7 @@
 #define HWY_TARGET_INCLUDE "ador/flow/equations/isothermal.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include "ador/flow/schemes/sweep-inl.hpp"
+#include "ador/flow/equations/barotropic-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
@@ -92,15 +92,7 @@ struct IsothermalLaw {
     return select(is_parting, pair.lax_friedrichs(fastest), f);
   }
 
-  struct Face {
-    State<kSize> speed;
-    State<kSize> compression;
-    Doubles scale;
-    Primitives mean;
-    Primitives lowest;  // velocity that a step may give to either cell
-    Primitives highest;
-    Doubles over_sound;
-
+  struct Face : BarotropicFace<kDimensions, Primitives, kSound> {
     Face() = default;
 
     HWY_INLINE Face(const IsothermalLaw& law, const std::array<Primitives, 4>& cells) {
@@ -109,60 +101,16 @@ struct IsothermalLaw {
       const Doubles over_weights = splat(1) / (left[kRootDensity] + right[kRootDensity]);
       // The Lax-Friedrichs flux stays within `c` of the two velocities, so it meets these bounds.
       const Doubles margin = splat(2 * law.sound_speed);
-      mean = lowest = highest = left;
+      this->mean = this->lowest = this->highest = left;
       for (size_t axis = 1; axis <= kDimensions; ++axis) {
-        mean[axis] = roe_average(left, right, axis, over_weights);
-        lowest[axis] = hn::Min(left[axis], right[axis]) - margin;
-        highest[axis] = hn::Max(left[axis], right[axis]) + margin;
+        this->mean[axis] = roe_average(left, right, axis, over_weights);
+        this->lowest[axis] = hn::Min(left[axis], right[axis]) - margin;
+        this->highest[axis] = hn::Max(left[axis], right[axis]) + margin;
       }
-      scale = left[kRootDensity] * left[kRootDensity] + right[kRootDensity] * right[kRootDensity];
-      over_sound = splat(1 / law.sound_speed);
-
-      speed.fill(max_speed_over<0>(cells, kU));
-      speed[0] = max_speed_over<-1>(cells, kU, kSound);
-      speed[1] = max_speed_over<+1>(cells, kU, kSound);
-      compression.fill(splat(kContactCompression));
-      compression[0] = compression[1] = splat(kShockCompression);
-    }
-
-    // The sensor uses only ratios of pressures, which are those of the densities.
-    HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
-      std::array<Doubles, 4> densities;
-      for (size_t i = 0; i < densities.size(); ++i) {
-        densities[i] = beside[i][kRootDensity] * beside[i][kRootDensity];
-      }
-      equalise_dissipation(transverse_shock_sensor(densities), speed, compression);
-    }
-
-    // The left eigenvectors, scaled so that every characteristic variable has the units of density.
-    [[nodiscard]] HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) const {
-      const Doubles velocity_jump = hn::NegMulAdd(mean[kU], jump[0], jump[1]) * over_sound;
-      State<kSize> fields{splat(0.5) * (jump[0] - velocity_jump),
-                          splat(0.5) * (jump[0] + velocity_jump)};
-      if constexpr (kIs2d) {
-        fields[2] = hn::NegMulAdd(mean[kV], jump[0], jump[2]) * over_sound;
-      }
-      return fields;
-    }
-
-    [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
-      const Doubles density = fields[0] + fields[1];
-      State<kSize> jump{density,
-                        hn::MulAdd(mean[kU], density, mean[kSound] * (fields[1] - fields[0]))};
-      if constexpr (kIs2d) {
-        jump[2] = hn::MulAdd(mean[kV], density, mean[kSound] * fields[2]);
-      }
-      return jump;
-    }
-
-    // Density, then a lower and an upper bound on each velocity. Without those, a cell can lose
-    // nearly all its mass but not its momentum, and its speed then sets the time step.
-    [[nodiscard]] HWY_INLINE Doubles constraint(size_t which, const State<kSize>& q) const {
-      const size_t axis = (which + 1) / 2;
-      if (which == 0) {
-        return q[0];
-      }
-      return which % 2 == 0 ? highest[axis] * q[0] - q[axis] : q[axis] - lowest[axis] * q[0];
+      this->scale =
+          left[kRootDensity] * left[kRootDensity] + right[kRootDensity] * right[kRootDensity];
+      this->over_sound = splat(1 / law.sound_speed);
+      this->set_waves(cells);
     }
   };
 };

@@ -13,7 +13,7 @@
 #define HWY_TARGET_INCLUDE "ador/flow/equations/shallow_water.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include "ador/flow/schemes/sweep-inl.hpp"
+#include "ador/flow/equations/barotropic-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
@@ -67,15 +67,7 @@ struct ShallowWaterLaw {
     return max_wave_speed(primitives);
   }
 
-  struct Face {
-    State<kSize> speed;
-    State<kSize> compression;
-    Doubles scale;
-    Primitives mean;
-    Primitives lowest;  // velocity that the two cells' Riemann invariants allow
-    Primitives highest;
-    Doubles over_celerity;
-
+  struct Face : BarotropicFace<kDimensions, Primitives, kCelerity> {
     Face() = default;
 
     HWY_INLINE Face(const ShallowWaterLaw& law, const std::array<Primitives, 4>& cells) {
@@ -83,66 +75,25 @@ struct ShallowWaterLaw {
       const Primitives& right = cells[2];
       const Doubles weights = left[kCelerity] + right[kCelerity];
       const Doubles over_weights = hn::IfThenElseZero(weights > splat(0), splat(1) / weights);
-      lowest[0] = highest[0] = splat(0);
+      // The bounds are those of the two cells' Riemann invariants.
+      this->lowest[0] = this->highest[0] = splat(0);
       for (size_t axis = 1; axis <= kDimensions; ++axis) {
-        mean[axis] = roe_average(left, right, axis, over_weights);
-        lowest[axis] = hn::Min(left[axis] - splat(2) * left[kCelerity],
-                               right[axis] - splat(2) * right[kCelerity]);
-        highest[axis] = hn::Max(left[axis] + splat(2) * left[kCelerity],
-                                right[axis] + splat(2) * right[kCelerity]);
+        this->mean[axis] = roe_average(left, right, axis, over_weights);
+        this->lowest[axis] = hn::Min(left[axis] - splat(2) * left[kCelerity],
+                                     right[axis] - splat(2) * right[kCelerity]);
+        this->highest[axis] = hn::Max(left[axis] + splat(2) * left[kCelerity],
+                                      right[axis] + splat(2) * right[kCelerity]);
       }
       const Doubles squares =
           left[kCelerity] * left[kCelerity] + right[kCelerity] * right[kCelerity];
-      scale = squares * splat(1 / law.gravity);
+      this->scale = squares * splat(1 / law.gravity);
       // In a thin, fast layer the two eigenvectors become parallel. Any basis is conservative, so
       // keep them apart.
-      mean[kCelerity] = hn::Max(hn::Sqrt(splat(0.5) * squares), splat(1e-3) * hn::Abs(mean[kU]));
-      over_celerity = hn::IfThenElseZero(mean[kCelerity] > splat(0), splat(1) / mean[kCelerity]);
-
-      speed.fill(max_speed_over<0>(cells, kU));
-      speed[0] = max_speed_over<-1>(cells, kU, kCelerity);
-      speed[1] = max_speed_over<+1>(cells, kU, kCelerity);
-      compression.fill(splat(kContactCompression));
-      compression[0] = compression[1] = splat(kShockCompression);
-    }
-
-    HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
-      std::array<Doubles, 4> depths;
-      for (size_t i = 0; i < depths.size(); ++i) {
-        depths[i] = beside[i][kCelerity] * beside[i][kCelerity];
-      }
-      equalise_dissipation(transverse_shock_sensor(depths), speed, compression);
-    }
-
-    // The left eigenvectors, scaled so that every characteristic variable has the units of depth.
-    [[nodiscard]] HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) const {
-      const Doubles velocity_jump = hn::NegMulAdd(mean[kU], jump[0], jump[1]) * over_celerity;
-      State<kSize> fields{splat(0.5) * (jump[0] - velocity_jump),
-                          splat(0.5) * (jump[0] + velocity_jump)};
-      if constexpr (kIs2d) {
-        fields[2] = hn::NegMulAdd(mean[kV], jump[0], jump[2]) * over_celerity;
-      }
-      return fields;
-    }
-
-    [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
-      const Doubles depth = fields[0] + fields[1];
-      State<kSize> jump{depth,
-                        hn::MulAdd(mean[kU], depth, mean[kCelerity] * (fields[1] - fields[0]))};
-      if constexpr (kIs2d) {
-        jump[2] = hn::MulAdd(mean[kV], depth, mean[kCelerity] * fields[2]);
-      }
-      return jump;
-    }
-
-    // Depth, then a lower and an upper bound on each velocity. Without those, a thin layer at a
-    // wet-dry front accelerates without limit.
-    [[nodiscard]] HWY_INLINE Doubles constraint(size_t which, const State<kSize>& q) const {
-      const size_t axis = (which + 1) / 2;
-      if (which == 0) {
-        return q[0];
-      }
-      return which % 2 == 0 ? highest[axis] * q[0] - q[axis] : q[axis] - lowest[axis] * q[0];
+      this->mean[kCelerity] =
+          hn::Max(hn::Sqrt(splat(0.5) * squares), splat(1e-3) * hn::Abs(this->mean[kU]));
+      this->over_sound =
+          hn::IfThenElseZero(this->mean[kCelerity] > splat(0), splat(1) / this->mean[kCelerity]);
+      this->set_waves(cells);
     }
   };
 };
