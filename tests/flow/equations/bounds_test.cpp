@@ -108,6 +108,7 @@ TEST(Vacuum, StreamsThatPartAreNotHeated) {
         "sod", {"initial={ rho = 1, u = 'x < 0.5 ? -20 : 20', p = 0.4 }", "time.end=0.015"}, cells);
     EXPECT_LT(bounds_of(run, "rho")[1], 1.01);
     EXPECT_LT(bounds_of(run, "p")[1], 0.404);
+    EXPECT_LT(run.errors.back()[1].mean, 0.2) << "the vacuum between them has no velocity";
   }
 }
 

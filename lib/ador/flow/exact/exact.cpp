@@ -75,7 +75,8 @@ std::optional<ExactSolution> exact_solution(const Problem& problem,
 std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact,
                                   double dry_threshold) {
   cv::Mat wet;
-  if (dry_threshold > 0) {
+  // A vacuum can open in a run that began without one, and so has no threshold.
+  if (!is_velocity(computed[0].name)) {
     const cv::Mat1d* true_mass = find_field(exact, computed[0].name);
     wet = (true_mass != nullptr ? cv::min(computed[0].values, *true_mass) : computed[0].values) >
           dry_threshold;

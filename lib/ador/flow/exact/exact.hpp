@@ -32,8 +32,8 @@ struct ErrorNorms {
   double exact_highest = 0;
 };
 
-/// If `dry_threshold` is above 0, the first field is a depth or density, and velocities do not
-/// count where it is at most that in either solution.
+/// Where the first field is a depth or density, and is at most `dry_threshold` in either solution,
+/// velocities do not count.
 std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact,
                                   double dry_threshold = 0);
 
