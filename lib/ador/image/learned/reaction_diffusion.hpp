@@ -5,18 +5,11 @@
 
 namespace ador::detail {
 
-struct Treatment {
-  NoiseModel noise;
-  double strength = 1;   ///< multiplies the noise's standard deviation
-  bool dithers = false;  ///< whether integer results are rounded so that local means are kept
-};
+/// Removes `strength` times this noise from a grey or three-channel image without holes.
+void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise,
+                        double strength, const Progress& progress = {});
 
-/// Runs the trained network on a grey or three-channel image, whose samples are all finite. `map`
-/// is the noise model's for this image.
-void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const Treatment& treatment,
-                        const cv::Mat1f& map, const Progress& progress = {});
-
-/// The radius of the network's receptive field, in pixels.
+/// How many pixels away a sample can change the result.
 double reaction_diffusion_reach(int channels);
 
 }  // namespace ador::detail
