@@ -51,22 +51,26 @@ std::vector<cv::Range> sampled_ranges(int length) {
   return ranges;
 }
 
+cv::Mat joined_pieces(const cv::Mat& image, std::vector<cv::Range> (*ranges_along)(int length)) {
+  std::vector<cv::Mat> strips;
+  for (const cv::Range rows : ranges_along(image.rows)) {
+    std::vector<cv::Mat> pieces;
+    for (const cv::Range columns : ranges_along(image.cols)) {
+      pieces.push_back(image(rows, columns));
+    }
+    cv::hconcat(pieces, strips.emplace_back());
+  }
+  cv::Mat joined;
+  cv::vconcat(strips, joined);
+  return joined;
+}
+
 cv::Mat sample_of(const cv::Mat& image) {
   require_field(image);
   if (image.isContinuous() && sampled_ranges(std::max(image.rows, image.cols)).size() == 1) {
     return image;
   }
-  std::vector<cv::Mat> strips;
-  for (const cv::Range rows : sampled_ranges(image.rows)) {
-    std::vector<cv::Mat> pieces;
-    for (const cv::Range columns : sampled_ranges(image.cols)) {
-      pieces.push_back(image(rows, columns));
-    }
-    cv::hconcat(pieces, strips.emplace_back());
-  }
-  cv::Mat sample;
-  cv::vconcat(strips, sample);
-  return sample;
+  return joined_pieces(image, sampled_ranges);
 }
 
 }  // namespace ador::detail

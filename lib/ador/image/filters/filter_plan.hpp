@@ -21,6 +21,9 @@ struct FilterPlan {
   void apply_into(const cv::Mat& image, cv::OutputArray result, const Progress& progress) const;
 };
 
+/// The pieces where the ranges of rows and of columns cross, joined into one picture.
+cv::Mat joined_pieces(const cv::Mat& image, std::vector<cv::Range> (*ranges_along)(int length));
+
 /// All that a method looks at to choose its settings: an image of up to 1024 pixels a side itself,
 /// and of a larger one, pieces from all over it, joined.
 cv::Mat sample_of(const cv::Mat& image);

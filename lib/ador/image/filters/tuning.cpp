@@ -33,24 +33,23 @@ constexpr double kWorthwhile = 2e-3;  // of the error, or 0.01 dB; the optimum i
 constexpr int kMaxStrides = 8;
 constexpr int kStripRows = 16;  // of a difference, which then stays in the cache
 
+std::vector<cv::Range> crop_ranges(int length) {
+  if (length <= kCropSide * kCropsPerAxis) {
+    return {{0, length}};
+  }
+  std::vector<cv::Range> ranges;
+  for (int i = 0; i < kCropsPerAxis; ++i) {
+    const int start = length / (2 * kCropsPerAxis) * (2 * i + 1) - kCropSide / 2;
+    ranges.emplace_back(start, start + kCropSide);
+  }
+  return ranges;
+}
+
 // Evenly spread crops, joined into one picture without holes. A search diffuses them hundreds of
 // times, so they cover a third of what `sample_of` takes.
 cv::Mat crops_of(const cv::Mat& image, int depth) {
-  cv::Mat sample = image;
-  for (const Axis axis : {Axis::Y, Axis::X}) {
-    const int length = axis == Axis::X ? sample.cols : sample.rows;
-    if (image.total() > kMaxWholePixels && length > kCropSide * kCropsPerAxis) {
-      std::vector<cv::Mat> strips;
-      for (int i = 0; i < kCropsPerAxis; ++i) {
-        const int start = length / (2 * kCropsPerAxis) * (2 * i + 1) - kCropSide / 2;
-        strips.push_back(axis == Axis::X ? sample.colRange(start, start + kCropSide)
-                                         : sample.rowRange(start, start + kCropSide));
-      }
-      cv::Mat joined;
-      axis == Axis::X ? cv::hconcat(strips, joined) : cv::vconcat(strips, joined);
-      sample = joined;
-    }
-  }
+  const cv::Mat sample =
+      image.total() > kMaxWholePixels ? joined_pieces(image, crop_ranges) : image;
   cv::Mat converted;
   sample.convertTo(converted, depth);
   return has_holes(converted) ? without_holes(converted) : converted;
