@@ -37,6 +37,7 @@ struct BarotropicFace {
     compression[0] = compression[1] = splat(kShockCompression);
   }
 
+  // The sensor uses only ratios, so any multiple of the density will do.
   HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
     std::array<Doubles, 4> densities;
     for (size_t i = 0; i < densities.size(); ++i) {

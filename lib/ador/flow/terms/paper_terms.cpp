@@ -4,7 +4,8 @@
 //     q_t = -(u q_x + v q_y) + lap q / Re + ADOR(q) - div P
 //
 // They are central differences on the scheme's stencil. Viscosity and ADOR run the same
-// `DiffusionKernel` as images do.
+// `DiffusionKernel` as images do. It takes its own derivatives, so that it need know nothing of
+// advection.
 #include "ador/flow/terms/paper_terms.hpp"
 
 #include <cmath>

@@ -5,11 +5,12 @@
 
 namespace ador::detail {
 
-/// Removes `strength` times this noise from a grey or three-channel image without holes.
+/// Runs the trained network on a grey or three-channel image, whose samples are all finite.
+/// `strength` multiplies the noise's standard deviation.
 void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise,
                         double strength, const Progress& progress = {});
 
-/// How many pixels away a sample can change the result.
+/// The radius of the network's receptive field, in pixels.
 double reaction_diffusion_reach(int channels);
 
 }  // namespace ador::detail

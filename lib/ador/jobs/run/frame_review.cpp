@@ -176,6 +176,7 @@ void FrameReview::write_overlay() {
 
 void FrameReview::write_animation() {
   const std::vector<int> numbers = spread_over(folder_.times(), kMaxAnimated);
+  // Frames are read again because keeping their previews could take a gigabyte a field.
   // One scale throughout, from the later half: a blast or a jump starts far outside it.
   ColourScales scales;
   for (size_t i = numbers.size() / 2; i < numbers.size(); ++i) {
