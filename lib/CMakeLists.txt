@@ -1,5 +1,5 @@
 find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
 find_package(hwy 1.0 REQUIRED)
 
 # A static library of the sources in these folders of lib/ador. A name that ends in "/" takes the

@@ -1,4 +1,4 @@
-"""The C++ denoiser against the PyTorch model that its weights are trained in."""
+"""The C++ networks against the PyTorch models that their weights are trained in."""
 
 from pathlib import Path
 
@@ -6,33 +6,25 @@ import numpy as np
 import pytest
 import torch
 
+import estimator
 import model
 import weights
+from probe import Probe
 from program import denoise, noisy, scene
 
 FILES = Path(__file__).parents[2] / "lib/ador/image/learned/weights"
+PROBE = Path(__file__).parents[2] / "build/ador_probe"
 KINDS = pytest.mark.parametrize(("name", "channels"), [("grey.bin", 1), ("colour.bin", 3)])
-
-
-def rough_exp2(x):
-    x = x - 0.043
-    return 2 ** x.floor() * (1 + x - x.floor())
-
-
-def rough_log2(x):
-    mantissa, exponent = torch.frexp(x)
-    fraction = 2 * mantissa - 1
-    return exponent - 1 + fraction + 0.3466 * fraction * (1 - fraction)
 
 
 @KINDS
 @pytest.mark.parametrize("sigma", [5, 30])
 @pytest.mark.parametrize("is_rough", [False, True])
 def test_the_program_computes_the_model(tmp_path, monkeypatch, name, channels, sigma, is_rough):
-    """The C++ approximates exp2 and log2. With the same in the model, they agree far better."""
-    if is_rough:
-        monkeypatch.setattr(torch, "exp2", rough_exp2)
-        monkeypatch.setattr(torch, "log2", rough_log2)
+    """Both approximate exp2 and log2. The true functions would change little."""
+    if not is_rough:
+        monkeypatch.setattr(model, "exp2", torch.exp2)
+        monkeypatch.setattr(model, "log2", torch.log2)
     y, x, c = np.mgrid[:256, :320, :channels]
     texture = 25 * np.sin(x * y / 300 + c) * (x < y)
     image = noisy(scene(size=(256, 320), channels=channels) + texture, "float32", sigma)
@@ -40,20 +32,36 @@ def test_the_program_computes_the_model(tmp_path, monkeypatch, name, channels, s
     denoise(tmp_path / "in.npy", "-o", tmp_path / "out.npy", "--sigma", sigma)
 
     colours = model.OPPONENT if channels == 3 else torch.ones(1, 1)
-    start = torch.einsum("oc,yxc->oyx", colours, torch.from_numpy(image))[None]
-    white = [torch.tensor(sigma / 2**level) for level in range(model.LEVELS)]
-    end = model.denoise(start, white, weights.read(FILES / name))
-    expected = torch.einsum("oc,oyx->yxc", colours, end[0]).numpy()
+    start = torch.einsum("oc,yxc->oyx", colours, torch.from_numpy(image))[:, None]
+    white = torch.stack(
+        [torch.full((channels, 1, model.RINGS), sigma / 2**k) for k in range(model.LEVELS)]
+    )
+    steps = weights.by_step(weights.read(FILES / name))
+    end = model.denoise(start, white, torch.ones_like(start[:1]), steps)
+    expected = torch.einsum("oc,oyx->yxc", colours, end[:, 0]).numpy()
 
     # The two pad their borders differently.
     difference = (np.load(tmp_path / "out.npy").reshape(image.shape) - expected)[64:-64, 64:-64]
     assert np.sqrt(np.mean(difference**2)) < (1e-4 if is_rough else 1e-2) * sigma
 
 
-@KINDS
-def test_weights_survive_reading_and_writing(tmp_path, name, channels):
-    weights.write(weights.read(FILES / name), channels, tmp_path / name)
-    for before, after in zip(
-        weights.read(FILES / name), weights.read(tmp_path / name), strict=True
-    ):
-        torch.testing.assert_close(after, before)
+@pytest.mark.parametrize("sigma", [3, 40])
+def test_the_program_computes_the_estimator(tmp_path, sigma):
+    image = noisy(scene(size=(160, 192), channels=1), "float32", sigma).reshape(160, 192, 1)
+    np.save(tmp_path / "in.npy", image.squeeze())
+    found = denoise(tmp_path / "in.npy", "--method", "perona-malik")["sigma"]
+
+    _, features, log_energy = map(torch.from_numpy, Probe(PROBE).ask(b"p", [image], 3))
+    sites = estimator.estimate(
+        features.permute(2, 1, 0), log_energy.view(1, -1), weights.read(FILES / "noise.bin")
+    )
+    weight = sites.presence.sigmoid() / (2 * 4**sites.log_spread + 0.03)
+    assert found == pytest.approx(
+        2 ** float((weight * sites.log_variance).sum() / weight.sum() / 2), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize("name", ["grey.bin", "colour.bin", "noise.bin"])
+def test_weights_survive_reading_and_writing(tmp_path, name):
+    weights.write(weights.read(FILES / name), tmp_path / name)
+    torch.testing.assert_close(weights.read(tmp_path / name), weights.read(FILES / name))

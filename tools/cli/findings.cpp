@@ -35,6 +35,9 @@ size_t count_of(const Settings& all, const char* flag) {
 }
 
 std::string default_account(const Settings& all, bool was_told_sigma) {
+  if (extremes_in(all, "sigma").second == 0) {
+    return "found salt and pepper, and no other noise";
+  }
   const size_t correlated = count_of(all, "correlated");
   const char* kind = correlated == all.size() ? "correlated" : "white or correlated";
   const bool varies = std::ranges::any_of(
@@ -42,7 +45,7 @@ std::string default_account(const Settings& all, bool was_told_sigma) {
   return fmt::format("{} {} noise of sigma {}{}{}; removed by learned reaction-diffusion",
                      was_told_sigma ? "assumed" : "found", correlated == 0 ? "white" : kind,
                      spread_of(all, "sigma", 3),
-                     varies ? fmt::format(", from {:.2g} to {:.2g} with brightness",
+                     varies ? fmt::format(", from {:.2g} to {:.2g} across the image",
                                           extremes_in(all, "least_sigma").first,
                                           extremes_in(all, "most_sigma").second)
                             : "",
@@ -101,7 +104,8 @@ void Findings::summarise(bool was_told_sigma, Json& record, detail::Notes& notes
       record.update({{"least_sigma", extremes_in(changed, "least_sigma").first},
                      {"most_sigma", extremes_in(changed, "most_sigma").second},
                      {"correlated", count_of(changed, "correlated") > 0},
-                     {"clipped", count_of(changed, "clipped") > 0}});
+                     {"clipped", count_of(changed, "clipped") > 0},
+                     {"impulses", extremes_in(changed, "impulses").second}});
     }
     std::vector<std::string> accounts;
     accounts.reserve(by_method.size());

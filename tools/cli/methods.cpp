@@ -20,6 +20,31 @@ Json noise_of(const DenoiseSummary& found) {
           {"clipped", found.clipped}};
 }
 
+void note_findings(const detail::DenoiseFindings& found, bool rounds, detail::Notes& notes) {
+  const std::vector<std::pair<bool, const char*>> all{
+      {found.is_not_colour && found.sigma > 0,
+       "the three channels have little in common, so they were denoised one by one, not as "
+       "colours"},
+      {found.is_mosaic && found.sigma > 0,
+       "this is a Bayer mosaic, so its four planes were denoised one by one"},
+      {found.repeats.area() > 1 && found.sigma > 0,
+       "the image was enlarged by repeating its pixels, so it was denoised at its first size"},
+      {found.impulses > 0,
+       "hot pixels or salt and pepper were replaced by their neighbours; --sigma turns that off"},
+      {found.restraint < 1,
+       "what was being removed looked like structure, so less was removed; see --strength"},
+      {found.rounding_loss > 0 && rounds,
+       "rounding would have lost faint signal, so the result is dithered; --output-type float32 "
+       "keeps it smooth"},
+      {found.is_sparse,
+       "faint points are dimmed, so measure brightness (photometry) on the original"}};
+  for (const auto& [applies, note] : all) {
+    if (applies) {
+      notes.insert(note);
+    }
+  }
+}
+
 // Empty if it did act.
 std::string why_idle(bool acts, const PeronaMalikOptions& options) {
   if (acts) {
@@ -115,7 +140,7 @@ void MethodFlags::apply(const detail::FileJob& job, const PeronaMalikOptions& op
     record["volumes"] = job.source.info().volumes().size();
   } else {
     filter_pages(job, [&](const detail::Part& part, const cv::Mat& sample) {
-      return plan(part, sample, options, findings, notes);
+      return plan(part, sample, options, !job.sink.wants_unrounded(), findings, notes);
     });
   }
   findings.summarise(options.sigma.has_value(), record, notes);
@@ -143,18 +168,21 @@ void MethodFlags::apply_to_volumes(const detail::FileJob& job, const PeronaMalik
 }
 
 detail::FilterPlan MethodFlags::plan(const detail::Part& part, const cv::Mat& sample,
-                                     const PeronaMalikOptions& options, Findings& findings,
-                                     detail::Notes& notes) const {
+                                     const PeronaMalikOptions& options, bool rounds,
+                                     Findings& findings, detail::Notes& notes) const {
   const bool is_default = method() == Method::Learned;
   if (is_default && !detail::is_too_small_to_denoise(sample.size())) {
-    return detail::plan_denoise(sample, {options.sigma, options.strength},
-                                [&](cv::Range channels, const DenoiseSummary& found) {
-                                  Json settings{{"method", name()}};
-                                  settings.update(noise_of(found));
-                                  findings.add(
-                                      {part.pages, channels + part.channels.start}, settings,
-                                      why_idle(found.sigma > 0 && options.strength > 0, options));
-                                });
+    return detail::plan_denoise(
+        sample, {options.sigma, options.strength},
+        [&](cv::Range channels, const detail::DenoiseFindings& found) {
+          note_findings(found, rounds, notes);
+          Json settings{{"method", name()}};
+          settings.update(noise_of(found));
+          settings["impulses"] = found.impulses;
+          findings.add(
+              {part.pages, channels + part.channels.start}, settings,
+              why_idle((found.sigma > 0 || found.impulses > 0) && options.strength > 0, options));
+        });
   }
   if (is_default || method() == Method::PeronaMalik) {
     PeronaMalikSummary used;

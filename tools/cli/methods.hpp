@@ -33,7 +33,7 @@ class MethodFlags {
   [[nodiscard]] std::optional<cv::Vec3d> spacing() const;
 
   detail::FilterPlan plan(const detail::Part& part, const cv::Mat& sample,
-                          const PeronaMalikOptions& options, Findings& findings,
+                          const PeronaMalikOptions& options, bool rounds, Findings& findings,
                           detail::Notes& notes) const;
   void apply_to_volumes(const detail::FileJob& job, const PeronaMalikOptions& options,
                         Findings& findings, detail::Notes& notes) const;

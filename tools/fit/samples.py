@@ -1,94 +1,91 @@
-"""Random noisy crops to fit on."""
+"""Noisy and clean crops for the denoiser, in the units that it works in."""
 
-import math
 from pathlib import Path
+from typing import NamedTuple
 
+import cv2
 import numpy as np
 import torch
-from PIL import Image
+from numpy import ndarray
 from torch import Tensor
-from torch.nn import functional
 
-from model import BANK, FILTERS, LEVELS, OPPONENT, SIDE
+from model import LEVELS, OPPONENT, RINGS
+from probe import Probe
+from scenes import Scenes
+from sensors import any_shot
 
-CROP = 80
-
-
-def load(folder: Path) -> list[Tensor]:
-    """Each image as [channel, y, x], from 0 to 255."""
-    arrays = (np.atleast_3d(np.array(Image.open(path))) for path in sorted(folder.iterdir()))
-    return [torch.from_numpy(array).permute(2, 0, 1).float() for array in arrays]
-
-
-def uniform(low: float, high: float) -> float:
-    return low + (high - low) * float(torch.rand(()))
+CROP = 96
+SHOT = 2 * CROP
+WAITING = 200  # crops, so that those of one shot are used far apart
+LEAST_GAIN = 0.05
+BINS = 24
 
 
-def pick(count: int) -> int:
-    return int(torch.randint(count, ()))
+class Batch(NamedTuple):
+    """Indexed as `model.denoise` takes them."""
+
+    noisy: Tensor
+    clean: Tensor
+    gain: Tensor
+    spectra: Tensor
 
 
-def crop(images: list[Tensor]) -> Tensor:
-    image = images[pick(len(images))]
-    # Enlarging stands in for the softer pixels of a real camera.
-    side = CROP if pick(5) else int(CROP * uniform(0.45, 1))
-    top, left = (pick(length - side + 1) for length in image.shape[1:])
-    piece = image[None, :, top : top + side, left : left + side]
-    piece = functional.interpolate(piece, size=CROP, mode="bicubic")[0]
-    return piece.flip([axis for axis in (1, 2) if pick(2)])
+def opponent(image: ndarray) -> Tensor:
+    planes = torch.from_numpy(np.ascontiguousarray(image, np.float32)).permute(2, 0, 1)
+    return (torch.einsum("oc,cyx->oyx", OPPONENT, planes) if len(planes) == 3 else planes)[:, None]
 
 
-def colour_crop(grey: list[Tensor], colour: list[Tensor]) -> Tensor:
-    """In opponent colours. Colour images are few, so their hues are varied, and grey ones dyed."""
-    if pick(4):
-        piece = crop(colour)[torch.randperm(3)]
-        piece = (piece.mean(0) + uniform(0.8, 2.5) * (piece - piece.mean(0))).clamp(0, 255)
-        piece = piece * (1 - uniform(0, 0.9) * torch.rand(3, 1, 1))
-    else:
-        shade = crop(grey) / 255
-        piece = 255 * (
-            1.3 * torch.rand(3, 1, 1) * shade.clamp(min=0) ** (0.4 + 2 * torch.rand(3, 1, 1))
-        )
-        piece = piece + uniform(0, 0.3) * crop(colour)
-    return torch.einsum("oc,cyx->oyx", OPPONENT, piece)
+def expected(noisy: ndarray, clean: ndarray) -> ndarray:
+    """The mean of one noisy channel. Clipping and the stabiliser's bend move it from the clean one."""
+    knots = np.unique(np.quantile(clean[::3, ::3], np.linspace(0, 1, BINS)))
+    bins = np.searchsorted(knots[1:-1], clean.ravel())
+    counts = np.bincount(bins)
+    places, shifts = (
+        np.bincount(bins, values.ravel())[counts > 0] / counts[counts > 0]
+        for values in (clean, noisy - clean)
+    )
+    return np.asarray(clean + np.interp(clean, places, shifts))
 
 
-def unit_noise_spectrum(blur: float) -> Tensor:
-    """The amplitude spectrum of a camera's noise: blurred, over a white floor."""
-    frequency = 2 * math.pi * torch.fft.fftfreq(CROP)
-    squared = frequency[:, None] ** 2 + frequency**2
-    amplitude = (1 + squared * blur**2 / 2) ** -uniform(1, 3) + uniform(0.02, 0.15) / (1 + blur)
-    return amplitude / amplitude.square().mean().sqrt()
+class Samples:
+    """White noise of a known level; and simulated sensors, as ador's own estimator sees them."""
 
+    def __init__(self, scenes: Scenes, channels: int, probe: Path, real_share: float) -> None:
+        self.scenes, self.dice, self.channels = scenes, scenes.dice, channels
+        self.probe, self.real_share = Probe(probe), real_share
+        self.waiting: list[Batch] = []
 
-def filter_gains() -> Tensor:
-    """[level, filter, frequency]: the share of each frequency's power that a filter passes."""
-    gains = []
-    for level in range(LEVELS):
-        block = torch.ones(2**level, 2**level) / 4**level
-        filters = torch.kron(BANK.view(FILTERS, SIDE, SIDE), block[None])
-        gains.append(torch.fft.fft2(filters, s=(CROP, CROP)).abs().square().flatten(1) / CROP**2)
-    return torch.stack(gains)
+    def with_white_noise(self) -> Batch:
+        sigma = self.dice.uniform(2, 7.5) ** 2
+        clean = opponent(self.scenes.photo(CROP, self.channels) * (255 / sigma))
+        noisy = clean + torch.from_numpy(self.dice.noise(clean.shape))
+        white = 0.5 ** torch.arange(LEVELS)[:, None, None, None].expand(-1, self.channels, 1, RINGS)
+        return Batch(noisy, clean, torch.ones(1, 1, CROP, CROP), white)
 
+    def crops_of_a_shot(self) -> list[Batch]:
+        shot = any_shot(self.scenes, SHOT, self.channels)
+        spectra, cells, noisy, clean = self.probe.ask(b"m", [shot.take(), shot.clean], 4)
+        if not spectra.size:
+            return []
+        clean = np.dstack([expected(noisy[..., c], clean[..., c]) for c in range(self.channels)])
+        gain = cv2.resize(cells, (SHOT, SHOT)) if cells.size else np.ones((SHOT, SHOT))
+        whole = [opponent(x) for x in (noisy, clean, gain.clip(LEAST_GAIN)[..., None])]
+        by_level = torch.from_numpy(spectra).view(LEVELS, 3, 1, RINGS)[:, : self.channels]
+        return [
+            Batch._make([*(part[..., y : y + CROP, x : x + CROP] for part in whole), by_level])
+            for y in (0, CROP)
+            for x in (0, CROP)
+        ]
 
-GAINS = filter_gains()
+    def with_real_noise(self) -> Batch:
+        while len(self.waiting) < WAITING:
+            self.waiting += self.crops_of_a_shot()
+        return self.waiting.pop(self.dice.integers(len(self.waiting)))
 
-
-def with_noise(clean: Tensor) -> tuple[Tensor, Tensor]:
-    """The noisy crop, and the noise in each [level, channel, filter]."""
-    channels = len(clean)
-    if pick(3 if channels == 3 else 6):
-        sigma = uniform(math.sqrt(3), math.sqrt(60)) ** 2
-        spectra = torch.full((channels, CROP, CROP), sigma)
-    else:
-        sigma, blur = uniform(2, 14), uniform(0.2, 1.2)
-        chroma = uniform(0.3, 1) * unit_noise_spectrum(blur + uniform(0, 3))
-        spectra = sigma * torch.stack([unit_noise_spectrum(blur), chroma, chroma][:channels])
-    noise = torch.fft.ifft2(torch.fft.fft2(torch.randn_like(clean)) * spectra).real
-    return clean + noise, (spectra.square().flatten(1) @ GAINS.transpose(1, 2)).sqrt()
-
-
-def batch(crops: list[Tensor]) -> tuple[Tensor, Tensor, list[Tensor]]:
-    """Clean crops, noisy ones, and their sigmas by level."""
-    noisy, sigmas = zip(*map(with_noise, crops), strict=True)
-    return torch.stack(crops), torch.stack(noisy), list(torch.stack(sigmas, 1)[:, :, :, None])
+    def batch(self, count: int) -> Batch:
+        crops = [
+            self.with_real_noise() if self.dice.chance(self.real_share) else self.with_white_noise()
+            for _ in range(count)
+        ]
+        parts = zip(zip(*crops, strict=True), (1, 1, 1, 2), strict=True)
+        return Batch(*(torch.cat(part, axis) for part, axis in parts))

@@ -1,79 +1,61 @@
-"""The weights file that ador embeds.
+"""The weights files that ador embeds.
 
-It starts with "ADOR-NET" and nine little-endian 32-bit integers: the version, channels, patch side,
-stride, hidden units and levels, and the steps at each level. Each step's tables follow, in the
-order of `shapes`. A row is a 32-bit float, and 64 signed bytes that it multiplies; a short one is
-padded with zeros. Of a table with a row for each hidden unit only the first half is stored, since
-the second is the same for the transposed patch.
+A file is "ADOR-NET", the version, and the number of tables. A table is a name of 32 bytes, padded
+with zeros, its numbers of rows and of columns, and its rows. A row is a 32-bit float, and signed
+bytes that it multiplies. Integers have 32 bits, and all is little-endian.
 """
 
-import math
 import struct
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch.nn import functional
 
-from model import FILTERS, HIDDEN, LEVELS, SIDE, STRIDE, Weights, paired
+from model import LEVELS, Weights
 
 SIGNATURE = b"ADOR-NET"
-VERSION = 1
-HEADER = struct.Struct(f"<8s{6 + LEVELS}I")
-ROW = np.dtype([("unit", "<f4"), ("values", "i1", FILTERS)])
-PAIRED = ("input_weights", "output_weights", "analysis", "synthesis")
+VERSION = 2
+HEADER = struct.Struct("<8s2I")
+TABLE = struct.Struct("<32s2I")
 
 
-def shapes(channels: int) -> dict[str, tuple[int, ...]]:
-    """The tables of one step, as they are stored."""
-    maps, half = (2 if channels == 1 else 3), HIDDEN // 2
-    grey = {
-        "basis": (FILTERS, FILTERS),
-        "second_edge": (2, HIDDEN),
-        "analysis": (half, FILTERS),
-        "synthesis": (half, FILTERS),
-    }
-    return {
-        "input_weights": (maps, half, FILTERS),
-        "output_weights": (maps, half, FILTERS),
-        "diagonal": (maps - 1, 6, FILTERS),
-        **(grey if channels == 1 else {}),
-        "bias": (HIDDEN,),
-        "confidence": (HIDDEN,),
-        "window": (SIDE,),
-    }
+def row_type(columns: int) -> np.dtype:
+    return np.dtype([("unit", "<f4"), ("values", "i1", (columns,))])
 
 
-def write(levels: list[list[Weights]], channels: int, path: Path) -> None:
-    parts = [
-        HEADER.pack(SIGNATURE, VERSION, channels, SIDE, STRIDE, HIDDEN, LEVELS, *map(len, levels))
-    ]
-    for weights in (weights for level in levels for weights in level):
-        for name in shapes(channels):
-            table = weights[name][..., : HIDDEN // 2, :] if name in PAIRED else weights[name]
-            flat = table.detach().flatten()
-            rows = functional.pad(flat, (0, -len(flat) % FILTERS)).view(-1, FILTERS).numpy()
-            stored = np.zeros(len(rows), ROW)
-            stored["unit"] = np.maximum(np.abs(rows).max(1), 1e-12) / 127
-            stored["values"] = np.round(rows / stored["unit"][:, None])
-            parts.append(stored.tobytes())
+def write(tables: Weights, path: Path) -> None:
+    parts = [HEADER.pack(SIGNATURE, VERSION, len(tables))]
+    for name, table in tables.items():
+        rows = table.detach().numpy()
+        stored = np.zeros(len(rows), row_type(rows.shape[1]))
+        stored["unit"] = np.maximum(np.abs(rows).max(1), 1e-12) / 127
+        stored["values"] = np.round(rows / stored["unit"][:, None])
+        parts += [TABLE.pack(name.encode(), *rows.shape), stored.tobytes()]
     path.write_bytes(b"".join(parts))
 
 
-def read(path: Path) -> list[list[Weights]]:
-    content = path.read_bytes()
-    signature, version, channels, *sizes = HEADER.unpack_from(content)
-    if [signature, version, *sizes[:4]] != [SIGNATURE, VERSION, SIDE, STRIDE, HIDDEN, LEVELS]:
-        raise ValueError(f"{path} is for another network; fit it again")
-    stored = np.frombuffer(content, ROW, offset=HEADER.size)
-    rows = iter(torch.from_numpy(stored["unit"][:, None] * stored["values"]))
+def read(path: Path) -> Weights:
+    tables = {}
+    with path.open("rb") as file:
+        signature, version, count = HEADER.unpack(file.read(HEADER.size))
+        if (signature, version) != (SIGNATURE, VERSION):
+            raise ValueError(f"{path} is not a weights file of version {VERSION}; fit it again")
+        for _ in range(count):
+            name, rows, columns = TABLE.unpack(file.read(TABLE.size))
+            stored = np.frombuffer(file.read(rows * row_type(columns).itemsize), row_type(columns))
+            values = stored["unit"][:, None] * stored["values"]
+            tables[name.rstrip(b"\0").decode()] = torch.from_numpy(values)
+    return tables
 
-    def table(name: str, shape: tuple[int, ...]) -> torch.Tensor:
-        size = math.prod(shape)
-        flat = torch.cat([next(rows) for _ in range(math.ceil(size / FILTERS))])
-        return paired(flat.view(shape)) if name in PAIRED else flat[:size].view(shape)
 
-    return [
-        [{name: table(name, shape) for name, shape in shapes(channels).items()} for _ in range(n)]
-        for n in sizes[4:]
-    ]
+def by_step(tables: Weights) -> list[list[Weights]]:
+    """The denoiser's tables, which are named LEVEL.STEP.NAME, by level and step."""
+    levels: list[dict[str, Weights]] = [{} for _ in range(LEVELS)]
+    for key, table in tables.items():
+        level, step, name = key.split(".")
+        levels[int(level)].setdefault(step, {})[name] = table
+    # Two matrices are stored less the identity, which would take up the bytes' range.
+    for weights in (weights for level in levels for weights in level.values()):
+        for name in ("basis", "second_layer"):
+            weights[name] = weights[name] + torch.eye(len(weights[name]))
+    return [list(level.values()) for level in levels]

@@ -1,27 +1,8 @@
 #include "ador/image/metrics/statistics.hpp"
 #include "ador/image/noise/noise_model.hpp"
-#include "ador/io/image/page.hpp"
-#include "support/fields.hpp"
+#include "support/noises.hpp"
 
 namespace ador::test {
-namespace {
-
-cv::Mat denoised(const cv::Mat& image, const DenoiseOptions& options = {}) {
-  cv::Mat result;
-  denoise(image, result, options);
-  return result;
-}
-
-double gain_of(const cv::Mat& noisy, const cv::Mat& clean, const DenoiseOptions& options = {}) {
-  return psnr(denoised(noisy, options), clean, 255) - psnr(noisy, clean, 255);
-}
-
-cv::Mat sample_photo(const std::string& name) {
-  ImageSource source(ADOR_SOURCE_DIR "/images/" + name);
-  return as_depth(read_page(source, 0).colour, CV_32F);
-}
-
-}  // namespace
 
 TEST(Denoise, BeatsPeronaMalikOnPhotosAndIsAsGoodBlindAsTold) {
   for (const std::string name : {"camera.png", "astronaut.png"}) {
@@ -54,12 +35,12 @@ TEST(Denoise, FollowsPhotonNoiseAcrossBrightness) {
   for (int x = 0; x < clean.cols; ++x) {
     clean.col(x) = static_cast<float>(20 + 3 * x);
   }
-  cv::Mat root;
-  cv::sqrt(clean, root);
-  const cv::Mat noisy = clean + root.mul(with_noise(cv::Mat1f(clean.size(), 0), 1));
-  const NoiseModel noise = model_noise(noisy);
-  for (const cv::Point2d knot : noise.gain) {
-    EXPECT_NEAR(noise.sigma * knot.y / std::sqrt(knot.x), 1, 0.2) << "at " << knot.x;
+  const cv::Mat noisy = photon_counts(clean);
+  cv::Mat stabilised;
+  stabilise(model_noise(noisy).stabilisers, noisy, stabilised);
+  for (int x = 8; x < clean.cols; x += 32) {
+    const cv::Mat strip = stabilised.colRange(x, x + 4);
+    EXPECT_NEAR(rms(strip.rowRange(0, 128), strip.rowRange(128, 256)) / std::sqrt(2), 1, 0.2) << x;
   }
   EXPECT_GT(gain_of(noisy, clean), 12);
 }

@@ -1,5 +1,6 @@
 #include "ador/image/filters/filter_plan.hpp"
 
+#include <numeric>
 #include <opencv2/core.hpp>
 
 #include "ador/core/channels.hpp"
@@ -18,24 +19,29 @@ FilterPlan plan_by_channels(const cv::Mat& sample, const std::vector<cv::Range>&
                             const std::function<FilterPlan(cv::Range, const cv::Mat&)>& plan) {
   std::vector<FilterPlan> plans;
   double margin = 0;
+  int alignment = 1;
   for (const cv::Range channels : groups) {
-    margin =
-        std::max(margin, plans.emplace_back(plan(channels, channels_in(sample, channels))).margin);
+    plans.push_back(plan(channels, channels_in(sample, channels)));
+    margin = std::max(margin, plans.back().margin);
+    alignment = std::lcm(alignment, plans.back().alignment);
   }
   if (plans.size() == 1) {
     return plans[0];
   }
-  return {margin, [plans, groups](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+  return {margin,
+          [plans, groups](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
             const auto count = static_cast<int>(groups.size());
             std::vector<cv::Mat> parts(count);
             for (int i = 0; i < count; ++i) {
               plans[i].apply(channels_in(image, groups[i]), parts[i], piece_of(progress, i, count));
             }
             cv::merge(parts, result);
-          }};
+          },
+          alignment};
 }
 
-// The ranges mirror each other, so a flipped image is sampled in the same places.
+// The ranges mirror each other, so a flipped image is sampled in the same places. Even starts
+// keep the phase of a Bayer mosaic.
 std::vector<cv::Range> sampled_ranges(int length) {
   constexpr int kSide = 128;
   constexpr int kPieces = 8;
@@ -44,7 +50,7 @@ std::vector<cv::Range> sampled_ranges(int length) {
   }
   std::vector<cv::Range> ranges(kPieces);
   for (int i = 0; i < kPieces / 2; ++i) {
-    const int start = (length - kSide) / (kPieces - 1) * i;
+    const int start = (length - kSide) / (kPieces - 1) / 2 * 2 * i;
     ranges[i] = {start, start + kSide};
     ranges[kPieces - 1 - i] = {length - start - kSide, length - start};
   }

@@ -11,12 +11,11 @@
 namespace ador::detail {
 
 /// A method whose settings are fixed. On a band of an image, it gives the same pixels as on the
-/// whole, beyond `margin` rows from a cut, if the band starts at a multiple of `kAlignment`.
+/// whole, beyond `margin` rows from a cut, if the band starts at a multiple of `alignment`.
 struct FilterPlan {
-  static constexpr int kAlignment = 16;
-
   double margin = 0;
   std::function<void(const cv::Mat& image, cv::Mat& result, const Progress& progress)> apply;
+  int alignment = 16;
 
   void apply_into(const cv::Mat& image, cv::OutputArray result, const Progress& progress) const;
 };
@@ -39,9 +38,24 @@ FilterPlan plan_by_channels(
 /// Whether the default method gives way to Perona-Malik.
 bool is_too_small_to_denoise(cv::Size size);
 
+/// What the default method found in a group of channels, and did about it.
+struct DenoiseFindings : DenoiseSummary {
+  double impulses = 0;       ///< the share of the samples that were replaced by their neighbours
+  double restraint = 1;      ///< the factor on the strength, below 1 where it would have done harm
+  double rounding_loss = 0;  ///< the share of the total that plain rounding would have changed
+  bool is_sparse = false;
+  bool is_mosaic = false;
+  bool is_not_colour = false;
+  cv::Size repeats{1, 1};
+
+  /// Covers more channels, or planes, too.
+  void add(const DenoiseFindings& other);
+};
+
 /// `tell` gets what was found in each group of channels that is filtered together.
-FilterPlan plan_denoise(const cv::Mat& sample, const DenoiseOptions& options,
-                        const std::function<void(cv::Range channels, const DenoiseSummary&)>& tell);
+FilterPlan plan_denoise(
+    const cv::Mat& sample, const DenoiseOptions& options,
+    const std::function<void(cv::Range channels, const DenoiseFindings&)>& tell);
 FilterPlan plan_perona_malik(const cv::Mat& sample, const PeronaMalikOptions& options,
                              PeronaMalikSummary& used);
 FilterPlan plan_enhancing(const cv::Mat& sample, bool coherence, const EnhanceOptions& options,

@@ -28,9 +28,15 @@ cv::Mat push_pull(const cv::Mat& weighted, const cv::Mat& weights) {
 }  // namespace
 
 cv::Mat halved(const cv::Mat& image) {
+  const int depth = work_depth_for(image.depth());
+  return halved(image, depth,
+                [&](const cv::Mat& rows, cv::Mat& converted) { rows.convertTo(converted, depth); });
+}
+
+cv::Mat halved(const cv::Mat& image, int depth,
+               const std::function<void(const cv::Mat&, cv::Mat&)>& convert) {
   constexpr int kRowsAtOnce = 8;
-  cv::Mat half((image.rows + 1) / 2, (image.cols + 1) / 2,
-               CV_MAKETYPE(work_depth_for(image.depth()), image.channels()));
+  cv::Mat half((image.rows + 1) / 2, (image.cols + 1) / 2, CV_MAKETYPE(depth, image.channels()));
   const int bands = (half.rows + kRowsAtOnce - 1) / kRowsAtOnce;
   std::vector<cv::Mat> buffers(worker_count(bands));
   parallel_for(bands, [&](int band, int worker) {
@@ -40,8 +46,8 @@ cv::Mat halved(const cv::Mat& image) {
         image.rowRange(2 * band * kRowsAtOnce, std::min(image.rows, 2 * (band + 1) * kRowsAtOnce));
     cv::Mat& even = buffers[worker];
     even.create(target.size() * 2, half.type());
-    const cv::Mat inside = even({{}, source.size()});
-    source.convertTo(inside, half.depth());
+    cv::Mat inside = even({{}, source.size()});
+    convert(source, inside);
     cv::copyMakeBorder(inside, even, 0, even.rows - source.rows, 0, even.cols - source.cols,
                        cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
     cv::resize(even, target, target.size(), 0, 0, cv::INTER_LINEAR);

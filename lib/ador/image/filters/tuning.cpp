@@ -87,13 +87,13 @@ Tuner::Tuner(const cv::Mat& noisy, const cv::Mat& reference, std::optional<doubl
     : uses_crops_(noisy.total() > kMaxWholePixels) {
   const bool can_model = std::min(noisy.rows, noisy.cols) >= kPatchSide &&
                          (noisy.channels() == 1 || noisy.channels() == 3);
-  const NoiseModel noise =
-      can_model ? model_noise(noisy, sigma) : NoiseModel{sigma ? *sigma : estimate_noise(noisy)};
+  const NoiseModel noise = can_model ? model_noise(sample_of(noisy), sigma)
+                                     : NoiseModel{sigma ? *sigma : estimate_noise(noisy)};
   sigma_ = noise.sigma;
   noisy_ = crops_of(noisy, work_depth_for(noisy.depth(), sigma_ > 0 ? sigma_ : 1));
   if (!reference.empty()) {
     target_ = crops_of(reference, noisy_.depth());
-  } else if (noise.correlation > 0.5 || sigma_ == 0) {
+  } else if (noise.is_correlated || sigma_ == 0) {
     judge_ = Judge::Denoiser;
     denoise(noisy_, target_);
   } else {

@@ -1,8 +1,10 @@
-// One step of the network, on the cosine coefficients of a patch. With `L(c) = log2(1 + c^2)`:
+// One step of the network, on the cosine coefficients of a patch, in a learned basis. With
+// `L(c) = log2(1 + c^2)`:
 //
-//     h = ReLU(W_in [L(estimate), L(data)] + bias)              the hidden layer
+//     h = ReLU(W_2 ReLU(W_1 [L(estimate), L(data)] + b_1) + b_2)  the hidden units
 //     mixed = estimate + lorentz(W_a h + ...) (data - estimate)   reaction
-//     result = (1 - lorentz(W_g h + ...)) mixed                   diffusion
+//     after = (1 - lorentz(W_g h + ...)) mixed                    diffusion
+//     result = after + S (lorentz(h + ...) A after)               diffusion, over learned filters
 //
 // where `lorentz(x) = 1 / (1 + 2^x)`, and the dots are each coefficient's own log energies, times
 // its `DiagonalWeights`. tools/fit/model.py is the plain form. Each SIMD lane is a patch. Included
@@ -15,47 +17,18 @@
 #endif
 
 #include "ador/diffusion/edge-inl.hpp"
-#include "ador/image/learned/cosine-inl.hpp"
-#include "ador/image/learned/filter_bank.hpp"
+#include "ador/image/learned/layer-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
-/// Patches go through in batches of this many vectors, so that each weight is loaded once for all.
-inline constexpr size_t kBatch = 3;
-using Batch = std::array<Floats, kBatch>;
-
-/// Cosine coefficients over their noise's standard deviation, by channel and then filter.
+/// Cosine coefficients over their noise's standard deviation, by channel.
 template <size_t kChannels>
 struct Responses {
-  std::array<Batch, kChannels * kFilters> estimate;  ///< in: the coefficients; out: their change
-  std::array<Batch, kChannels * kFilters> data;
+  std::array<Layer, kChannels> estimate;  ///< in: the coefficients; out: their change
+  std::array<Layer, kChannels> data;
   Batch confidence;
 };
-
-/// `out = matrix in`, for a number of rows that is a multiple of four.
-HWY_NOINLINE inline void apply_matrix(const cv::Mat1f& matrix, const Batch* HWY_RESTRICT in,
-                                      Batch* HWY_RESTRICT out) {
-  const ptrdiff_t columns = matrix.cols;
-  for (int row = 0; row < matrix.rows; row += 4) {
-    const float* weights = matrix[row];
-    Floats sums[4][kBatch] = {};
-    for (ptrdiff_t column = 0; column < columns; ++column) {
-#pragma GCC unroll 4
-      for (ptrdiff_t r = 0; r < 4; ++r) {
-        const Floats weight = splat(weights[r * columns + column]);
-#pragma GCC unroll 4
-        for (size_t v = 0; v < kBatch; ++v) {
-          sums[r][v] = hn::MulAdd(weight, in[column][v], sums[r][v]);
-        }
-      }
-    }
-#pragma GCC unroll 4
-    for (int r = 0; r < 4; ++r) {
-      out[row + r] = {sums[r][0], sums[r][1], sums[r][2]};
-    }
-  }
-}
 
 // A float's bits are nearly its logarithm. That is good enough here, and several times faster.
 
@@ -106,83 +79,105 @@ HWY_INLINE Floats shrinkage(const DiagonalWeights& diagonal, size_t k, Floats ed
       hn::Neg(hn::MulAdd(splat(diagonal.edge_by_mixture[k]), log_energy(energy), known)));
 }
 
-// The hidden layer. It sees the whole patch, and returns the patch's weight in the overlap.
-class HiddenLayer {
+// The step along one colour, which is the only one in grey.
+class MainColour {
  public:
-  std::array<Batch, 3 * kFilters>
-      /// The log energies of the estimate, of the data, and of the estimate's other colours.
-      inputs;
-  /// For diffusion, for the reaction, and for the other colours' diffusion.
-  std::array<Batch, 3 * kFilters> outputs;
-  std::array<Batch, kHiddenUnits> units;
+  Layer log_estimate;
+  Layer folded_units;
+  Layer reaction;
 
-  HWY_INLINE Batch evaluate(const StepWeights& step) {
-    apply_matrix(step.input_weights, inputs.data(), units.data());
-    Batch confidence{};
-    for (size_t j = 0; j < kHiddenUnits; ++j) {
-      for (size_t v = 0; v < kBatch; ++v) {
-        units[j][v] = hn::Max(units[j][v] + splat(step.bias[j]), splat(0));
-        confidence[v] = hn::MulAdd(splat(step.confidence[j]), units[j][v], confidence[v]);
-      }
+  /// Turns `estimate` into its change, and overwrites `data`. `log_rest` is null in grey. Returns
+  /// the patch's weight in the overlap.
+  HWY_NOINLINE Batch respond(const StepWeights& step, const PerSlot& bias, Layer& estimate,
+                             Layer& data, const Layer* log_rest) {
+    apply(step.basis, estimate, scratch_, estimate);
+    apply(step.basis, data, scratch_, data);
+    const Batch confidence = evaluate_units(step, bias, estimate, data, log_rest);
+    Layer& edge = scratch_;
+    apply_to_folded(step.to_reaction, folded_units, reaction);
+    apply_to_folded(step.to_edge, folded_units, edge);
+    if (log_rest != nullptr) {
+      for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+        edge[k][v] =
+            hn::MulAdd(splat(step.main.edge_by_other_colours[k]), (*log_rest)[k][v], edge[k][v]);
+      });
     }
-    apply_matrix(step.output_weights, units.data(), outputs.data());
+    // Two loops, each short enough for the processor to overlap its iterations.
+    for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+      data[k][v] = hn::MulAdd(reaction_share(step.main, k, reaction[k][v], log_estimate[k][v]),
+                              data[k][v] - estimate[k][v], estimate[k][v]);
+    });
+    for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+      const Floats mixed = data[k][v];
+      data[k][v] = mixed * shrinkage(step.main, k, edge[k][v], log_estimate[k][v], mixed * mixed);
+      estimate[k][v] = data[k][v] - estimate[k][v];
+    });
+    diffuse_again(step, data);
+    for_each_vector([&](size_t k, size_t v) HWY_ATTR { estimate[k][v] += data[k][v]; });
+    apply(step.basis_transpose, estimate, scratch_, estimate);
+    return confidence;
+  }
+
+ private:
+  HWY_INLINE Batch evaluate_units(const StepWeights& step, const PerSlot& bias,
+                                  const Layer& estimate, const Layer& data, const Layer* log_rest) {
+    for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+      log_estimate[k][v] = log_energy(estimate[k][v] * estimate[k][v]);
+      scratch_[k][v] = log_energy(data[k][v] * data[k][v]);
+    });
+    fold(kFilterPairs, scratch_, scratch_);
+    multiply<false>(step.from_data, scratch_, units_);
+    fold(kFilterPairs, log_estimate, scratch_);
+    multiply<true>(step.from_estimate, scratch_, units_);
+    if (log_rest != nullptr) {
+      fold(kFilterPairs, *log_rest, scratch_);
+      multiply<true>(step.from_rest, scratch_, units_);
+    }
+    fold(kUnitPairs, units_, units_);
+    for_each_vector([&](size_t j, size_t v) HWY_ATTR {
+      units_[j][v] = hn::Max(units_[j][v] + splat(bias[j]), splat(0));
+    });
+    apply(step.second_layer, units_, scratch_, units_);
+    Batch confidence{};
+    for_each_vector([&](size_t j, size_t v) HWY_ATTR {
+      units_[j][v] = hn::Max(units_[j][v] + splat(step.second_bias[j]), splat(0));
+      confidence[v] = hn::MulAdd(splat(step.confidence[j]), units_[j][v], confidence[v]);
+    });
+    fold(kUnitPairs, units_, folded_units);
     return {rough_exp2(confidence[0], 8), rough_exp2(confidence[1], 8),
             rough_exp2(confidence[2], 8)};
   }
+
+  // Turns the coefficients into their change.
+  HWY_INLINE void diffuse_again(const StepWeights& step, Layer& values) {
+    apply(step.analysis, values, scratch_, values);
+    for_each_vector([&](size_t j, size_t v) HWY_ATTR {
+      const Floats known = splat(step.second_edge[j]) + units_[j][v];
+      values[j][v] *= lorentz_of_log(hn::MulAdd(splat(step.second_edge_by_energy[j]),
+                                                log_energy(values[j][v] * values[j][v]), known));
+    });
+    apply(step.synthesis, values, scratch_, values);
+  }
+
+  Layer units_;
+  Layer scratch_;
 };
 
-HWY_NOINLINE inline void respond(const StepWeights& step, Responses<1>& patches) {
-  std::array<Batch, kFilters> estimate;
-  std::array<Batch, kFilters> after;
-  apply_matrix(step.basis, patches.estimate.data(), estimate.data());
-  apply_matrix(step.basis, patches.data.data(), after.data());
-  HiddenLayer hidden;
-  for (size_t k = 0; k < kFilters; ++k) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      hidden.inputs[k][v] = log_energy(estimate[k][v] * estimate[k][v]);
-      hidden.inputs[kFilters + k][v] = log_energy(after[k][v] * after[k][v]);
-    }
-  }
-  patches.confidence = hidden.evaluate(step);
-  for (size_t k = 0; k < kFilters; ++k) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      const Floats log_estimate = hidden.inputs[k][v];
-      const Floats mixed = hn::MulAdd(
-          reaction_share(step.diagonal[0], k, hidden.outputs[kFilters + k][v], log_estimate),
-          after[k][v] - estimate[k][v], estimate[k][v]);
-      after[k][v] =
-          mixed * shrinkage(step.diagonal[0], k, hidden.outputs[k][v], log_estimate, mixed * mixed);
-    }
-  }
-  std::array<Batch, kHiddenUnits> flux;
-  apply_matrix(step.analysis, after.data(), flux.data());
-  for (size_t j = 0; j < kHiddenUnits; ++j) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      const Floats known = splat(step.second_edge[j]) + hidden.units[j][v];
-      flux[j][v] =
-          flux[j][v] * lorentz_of_log(hn::MulAdd(splat(step.second_edge[kHiddenUnits + j]),
-                                                 log_energy(flux[j][v] * flux[j][v]), known));
-    }
-  }
-  apply_matrix(step.synthesis, flux.data(), patches.data.data());
-  for (size_t k = 0; k < kFilters; ++k) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      after[k][v] = after[k][v] + patches.data[k][v] - estimate[k][v];
-    }
-  }
-  apply_matrix(step.basis_transpose, after.data(), patches.estimate.data());
+HWY_INLINE void respond(const StepWeights& step, const PerSlot& bias, Responses<1>& patches) {
+  MainColour grey;
+  patches.confidence = grey.respond(step, bias, patches.estimate[0], patches.data[0], nullptr);
 }
 
 using Colour = std::array<Floats, 3>;
 
-HWY_INLINE Colour colour_at(const std::array<Batch, 3 * kFilters>& responses, size_t k, size_t v) {
-  return {responses[k][v], responses[kFilters + k][v], responses[2 * kFilters + k][v]};
+HWY_INLINE Colour colour_at(const std::array<Layer, 3>& layers, size_t k, size_t v) {
+  return {layers[0][k][v], layers[1][k][v], layers[2][k][v]};
 }
 
 // The patch's principal component in colour, by power iteration from grey.
-HWY_INLINE Colour main_colour(const Responses<3>& patches, size_t v) {
+HWY_INLINE Colour principal_colour(const Responses<3>& patches, size_t v) {
   std::array<Floats, 6> sums{splat(4)};  // a prior, so that a flat patch gets grey
-  for (size_t k = 1; k < kFilters; ++k) {
+  for (size_t k = 0; k < kFilters; ++k) {
     const auto [a, b, c] = colour_at(patches.estimate, k, v);
     sums = {hn::MulAdd(a, a, sums[0]), hn::MulAdd(a, b, sums[1]), hn::MulAdd(a, c, sums[2]),
             hn::MulAdd(b, b, sums[3]), hn::MulAdd(b, c, sums[4]), hn::MulAdd(c, c, sums[5])};
@@ -201,66 +196,46 @@ HWY_INLINE Colour main_colour(const Responses<3>& patches, size_t v) {
 
 // Each coefficient is split into its part along the principal colour and the rest, which has little
 // signal.
-HWY_NOINLINE inline void respond(const StepWeights& step, Responses<3>& patches) {
-  const std::array axes{main_colour(patches, 0), main_colour(patches, 1), main_colour(patches, 2)};
-  std::array<Batch, kFilters> main_estimate;
-  std::array<Batch, kFilters> main_data;
-  HiddenLayer hidden;
-  for (size_t k = 0; k < kFilters; ++k) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      const Colour estimate = colour_at(patches.estimate, k, v);
-      const Floats main = main_estimate[k][v] = dot(axes[v], estimate);
-      const Floats data = main_data[k][v] = dot(axes[v], colour_at(patches.data, k, v));
-      hidden.inputs[k][v] = log_energy(main * main);
-      hidden.inputs[kFilters + k][v] = log_energy(data * data);
-      hidden.inputs[2 * kFilters + k][v] =
-          log_energy(hn::Abs(hn::NegMulAdd(main, main, dot(estimate, estimate))));
-    }
-  }
-  patches.confidence = hidden.evaluate(step);
-  // Two loops, each short enough for the processor to overlap its iterations.
-  const auto& [main_weights, rest_weights] = step.diagonal;
-  for (size_t k = 0; k < kFilters; ++k) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      const Floats reaction_input = hidden.outputs[kFilters + k][v];
-      hidden.outputs[kFilters + k][v] =
-          reaction_share(main_weights, k, reaction_input, hidden.inputs[k][v]);
-      hidden.inputs[kFilters + k][v] =
-          reaction_share(rest_weights, k, reaction_input, hidden.inputs[2 * kFilters + k][v]);
-    }
-  }
-  for (size_t k = 0; k < kFilters; ++k) {
-    for (size_t v = 0; v < kBatch; ++v) {
-      const Colour estimate = colour_at(patches.estimate, k, v);
-      const Colour data = colour_at(patches.data, k, v);
-      const Floats rest_reaction = hidden.inputs[kFilters + k][v];
-      const Colour mixed{hn::MulAdd(rest_reaction, data[0] - estimate[0], estimate[0]),
-                         hn::MulAdd(rest_reaction, data[1] - estimate[1], estimate[1]),
-                         hn::MulAdd(rest_reaction, data[2] - estimate[2], estimate[2])};
-      const Floats main_gap = main_data[k][v] - main_estimate[k][v];
-      const Floats main =
-          hn::MulAdd(hidden.outputs[kFilters + k][v], main_gap, main_estimate[k][v]);
-      const Floats main_in_mixed = hn::MulAdd(rest_reaction, main_gap, main_estimate[k][v]);
-
-      const Floats log_estimate = hidden.inputs[k][v];
-      const Floats log_rest = hidden.inputs[2 * kFilters + k][v];
-      const Floats main_edge =
-          hn::MulAdd(splat(main_weights.edge_by_other_colours[k]), log_rest, hidden.outputs[k][v]);
-      const Floats rest_edge = hn::MulAdd(splat(rest_weights.edge_by_other_colours[k]),
-                                          log_estimate, hidden.outputs[2 * kFilters + k][v]);
-      const Floats rest_kept =
-          shrinkage(rest_weights, k, rest_edge, log_rest,
-                    hn::Abs(hn::NegMulAdd(main_in_mixed, main_in_mixed, dot(mixed, mixed))));
-      const Floats along =
-          hn::NegMulAdd(rest_kept, main_in_mixed,
-                        main * shrinkage(main_weights, k, main_edge, log_estimate, main * main));
+HWY_NOINLINE inline void respond(const StepWeights& step, const PerSlot& bias,
+                                 Responses<3>& patches) {
+  const std::array axes{principal_colour(patches, 0), principal_colour(patches, 1),
+                        principal_colour(patches, 2)};
+  Layer along;
+  Layer data_along;
+  Layer log_rest;
+  for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+    const Colour estimate = colour_at(patches.estimate, k, v);
+    const Floats main = along[k][v] = dot(axes[v], estimate);
+    data_along[k][v] = dot(axes[v], colour_at(patches.data, k, v));
+    log_rest[k][v] = log_energy(hn::Abs(hn::NegMulAdd(main, main, dot(estimate, estimate))));
+  });
+  MainColour main;
+  patches.confidence = main.respond(step, bias, along, data_along, &log_rest);
+  Layer& edge = data_along;
+  apply_to_folded(step.to_rest_edge, main.folded_units, edge);
+  for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+    main.reaction[k][v] = reaction_share(step.rest, k, main.reaction[k][v], log_rest[k][v]);
+    edge[k][v] =
+        hn::MulAdd(splat(step.rest.edge_by_other_colours[k]), main.log_estimate[k][v], edge[k][v]);
+  });
+  for_each_vector([&](size_t k, size_t v) HWY_ATTR {
+    const Colour estimate = colour_at(patches.estimate, k, v);
+    const Colour data = colour_at(patches.data, k, v);
+    const Floats share = main.reaction[k][v];
+    const Colour mixed{hn::MulAdd(share, data[0] - estimate[0], estimate[0]),
+                       hn::MulAdd(share, data[1] - estimate[1], estimate[1]),
+                       hn::MulAdd(share, data[2] - estimate[2], estimate[2])};
+    const Floats mixed_along = dot(axes[v], mixed);
+    const Floats kept =
+        shrinkage(step.rest, k, edge[k][v], log_rest[k][v],
+                  hn::Abs(hn::NegMulAdd(mixed_along, mixed_along, dot(mixed, mixed))));
+    const Floats added = hn::NegMulAdd(kept, mixed_along, along[k][v] + dot(axes[v], estimate));
 #pragma GCC unroll 4
-      for (size_t c = 0; c < 3; ++c) {
-        patches.estimate[c * kFilters + k][v] =
-            hn::MulAdd(axes[v][c], along, hn::MulSub(rest_kept, mixed[c], estimate[c]));
-      }
+    for (size_t c = 0; c < 3; ++c) {
+      patches.estimate[c][k][v] =
+          hn::MulAdd(axes[v][c], added, hn::MulSub(kept, mixed[c], estimate[c]));
     }
-  }
+  });
 }
 
 }  // namespace ador::detail::HWY_NAMESPACE

@@ -7,7 +7,8 @@
 // in neighbouring SIMD lanes. Patches that overlap share their vertical transforms.
 #include "ador/image/learned/filter_bank.hpp"
 
-#include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ador/image/learned/filter_bank.cpp"
@@ -29,9 +30,20 @@ class BankSweeper {
     }
     lines_ = scratch.ptr<float>();
     stride_ = static_cast<ptrdiff_t>(scratch.step1());
+    const auto& grey = noise.spectrum[0];
+    const float typical = std::accumulate(grey.begin(), grey.end(), 0.0F) / kRings;
     for (size_t c = 0; c < kChannels; ++c) {
-      std::transform(noise.sigma[c].begin() + 1, noise.sigma[c].end(), over_sigma_[c].begin() + 1,
-                     [](float sigma) { return 1 / sigma; });
+      for (int k = 1; k < kFilters; ++k) {
+        sigma_[c * kFilters + k] = noise.spectrum[c][ring_of(k)];
+        over_sigma_[c * kFilters + k] = 1 / sigma_[c * kFilters + k];
+      }
+      // The hidden layer is told the shape of the spectrum.
+      for (size_t ring = 0; ring < kRings; ++ring) {
+        const float tilt = std::log2(noise.spectrum[c][ring] / typical);
+        for (int j = 0; j < kFilters; ++j) {
+          bias_[j] += tilt * step.from_spectrum[j][c * kRings + ring];
+        }
+      }
     }
   }
 
@@ -42,14 +54,17 @@ class BankSweeper {
         transform_columns(estimate[c], y, line(kEstimateColumns + c * kColumnLines));
         transform_columns(data[c], y, line(kDataColumns + c * kColumnLines));
       }
+      const float* gains = noise_.gain[(y - area_.y) / kPatchStride];
       for (ptrdiff_t first = 0; first + 1 < blocks_; first += kBatch * lanes()) {
-        Batch gains;
+        Batch gain;
         for (size_t v = 0; v < kBatch; ++v) {
-          gains[v] = load_responses(first + static_cast<ptrdiff_t>(v) * lanes(), v, patches);
+          const ptrdiff_t patch = first + static_cast<ptrdiff_t>(v) * lanes();
+          gain[v] = hn::Max(hn::LoadU(kFloats, gains + patch), splat(kLeastGain));
+          load_responses(patch, v, gain[v], patches);
         }
-        respond(step_, patches);
+        respond(step_, bias_, patches);
         for (size_t v = 0; v < kBatch; ++v) {
-          store_change(patches, v, gains[v], first + static_cast<ptrdiff_t>(v) * lanes());
+          store_change(patches, v, gain[v], first + static_cast<ptrdiff_t>(v) * lanes());
         }
       }
       update_rows(y, estimate);
@@ -57,6 +72,8 @@ class BankSweeper {
   }
 
  private:
+  static constexpr float kLeastGain = 1e-3F;
+
   // The scratch lines, each with one entry for every four columns.
   static constexpr size_t kColumnLines = kPatchSide * kPatchStride;  // by frequency, then phase
   static constexpr size_t kEstimateColumns = 0;
@@ -104,35 +121,20 @@ class BankSweeper {
     return dct(row);
   }
 
-  [[nodiscard]] HWY_INLINE Floats gain_at(Floats brightness) const {
-    Floats gain = splat(noise_.gain[0].y);
-    for (size_t i = 1; i < noise_.gain.size(); ++i) {
-      const cv::Point2f rise = noise_.gain[i] - noise_.gain[i - 1];
-      if (rise.x > 0 && rise.y != 0) {
-        const Floats along =
-            hn::Min(hn::Max(brightness - splat(noise_.gain[i - 1].x), splat(0)), splat(rise.x));
-        gain = hn::MulAdd(along, splat(rise.y / rise.x), gain);
-      }
-    }
-    return hn::Max(gain, splat(0.01F));
-  }
-
-  // Returns the patches' noise gains.
-  HWY_INLINE Floats load_responses(ptrdiff_t patch, size_t v, Responses<kChannels>& patches) const {
-    const Floats gain =
-        gain_at(transform_row(kEstimateColumns, patch)[0] * splat(1.0F / kPatchSide));
+  HWY_INLINE void load_responses(ptrdiff_t patch, size_t v, Floats gain,
+                                 Responses<kChannels>& patches) const {
     const Floats over_gain = splat(1) / gain;
     for (size_t row = 0; row < 2 * kChannels * kPatchSide; ++row) {
       const Eight cosines = transform_row(kEstimateColumns + row * kPatchStride, patch);
       const size_t first = row % (kChannels * kPatchSide) * kPatchSide;
-      Batch* responses = &(row < kChannels * kPatchSide ? patches.estimate : patches.data)[first];
-      const float* over_sigma = &over_sigma_[first / kFilters][first % kFilters];
+      Layer& layer =
+          (row < kChannels * kPatchSide ? patches.estimate : patches.data)[first / kFilters];
+      const int* slots = &kSlotOf[first % kFilters];
 #pragma GCC unroll 8
       for (size_t k = 0; k < kPatchSide; ++k) {
-        responses[k][v] = cosines[k] * (splat(over_sigma[k]) * over_gain);
+        layer[slots[k]][v] = cosines[k] * (splat(over_sigma_[first + k]) * over_gain);
       }
     }
-    return gain;
   }
 
   HWY_INLINE void store_change(const Responses<kChannels>& patches, size_t v, Floats gain,
@@ -141,11 +143,12 @@ class BankSweeper {
     const Floats weight = gain * patches.confidence[v];
     const ptrdiff_t stride = stride_;
     for (size_t first = 0; first < kChannels * kFilters; first += kPatchSide) {
-      const float* sigma = &noise_.sigma[first / kFilters][first % kFilters];
+      const Layer& layer = patches.estimate[first / kFilters];
+      const int* slots = &kSlotOf[first % kFilters];
       Eight cosines;
 #pragma GCC unroll 8
       for (size_t k = 0; k < kPatchSide; ++k) {
-        cosines[k] = patches.estimate[first + k][v] * (splat(sigma[k]) * weight);
+        cosines[k] = layer[slots[k]][v] * (splat(sigma_[first + k]) * weight);
       }
       const Eight row = inverse_dct(cosines);
       float* out = line(kChanges + first) + patch;
@@ -168,7 +171,7 @@ class BankSweeper {
   void update_rows(int y, Planes& estimate) const {
     using Square =
         std::array<std::array<Floats, kPatchStride>, kPatchStride>;  // by row, then phase
-    const PerFilter& window = step_.window;
+    const auto& window = step_.window;
     for (ptrdiff_t block = 0; block < blocks_; block += lanes()) {
       Square over_weights;
       for (int phase = 0; phase < kPatchStride; ++phase) {
@@ -223,7 +226,10 @@ class BankSweeper {
   int blocks_;
   float* lines_;
   ptrdiff_t stride_;
-  std::array<PerFilter, kChannels> over_sigma_{};  // 0 for the mean, which is left alone
+  PerSlot bias_ = step_.first_bias;
+  // Both are 0 for a patch's mean, which is left alone.
+  std::array<float, kChannels * kFilters> sigma_{};
+  std::array<float, kChannels * kFilters> over_sigma_{};
 };
 
 void sweep_bank(const StepWeights& step, const BankNoise& noise, const Planes& data, cv::Rect area,

@@ -1,62 +1,35 @@
 // The default denoiser: a trained reaction-diffusion network (after Chen and Pock, IEEE Trans. PAMI
-// 39, 2017), run coarse to fine on a pyramid of the image `f`:
+// 39, 2017), run coarse to fine on a pyramid of the stabilised image `f`:
 //
 //     u = f - enlarged(f_coarser - u_coarser),    then    u = step(u, f), several times
 #include "ador/image/learned/reaction_diffusion.hpp"
 
 #include <cmath>
-#include <numbers>
 #include <opencv2/core.hpp>
 #include <opencv2/imgproc.hpp>
 
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/plane_ops.hpp"
 #include "ador/image/filters/pyramid.hpp"
+#include "ador/image/learned/filter_bank.hpp"
+#include "ador/image/noise/noise_map.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr double kReach = 4;  // in sigmas; further from the clipping level, no sample is clipped
-
-// Inverts `mean of max(0, x + noise)` for Gaussian noise, which removes the bias of clipping. Both
-// are distances from the clipping level, in sigmas.
-double unclipped(double observed) {
-  constexpr int kKnots = 64;
-  static const std::array<double, kKnots + 1> table = [] {
-    std::array<double, kKnots + 1> truths{};
-    for (int i = 0; i <= kKnots; ++i) {
-      double& x = truths[i] = i * kReach / kKnots;
-      for (int round = 0; round < 20; ++round) {
-        const double share_above = std::erfc(-x / std::numbers::sqrt2) / 2;
-        const double mean =
-            x * share_above + std::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi);
-        x = std::max(0.0, x - (mean - i * kReach / kKnots) / share_above);
-      }
+// Ordered dither (Bayer, 1973): offsets between -1/2 and 1/2, which repeat every 16 pixels.
+void add_dither(cv::Mat samples, cv::Point corner) {
+  cv::Mat1f offsets(samples.size());
+  for (int i = 0; i < offsets.size().area(); ++i) {
+    const auto x = static_cast<unsigned>(corner.x + i % offsets.cols);
+    const auto y = static_cast<unsigned>(corner.y + i / offsets.cols);
+    unsigned rank = 0;
+    for (unsigned bit = 0; bit < 4; ++bit) {
+      rank = rank << 2U | ((x ^ y) >> bit & 1U) << 1U | (y >> bit & 1U);
     }
-    return truths;
-  }();
-  const double place = std::max(0.0, observed) * kKnots / kReach;
-  if (!(place < kKnots)) {
-    return observed;
+    offsets(i) = (static_cast<float>(rank) + 0.5F) / 256 - 0.5F;
   }
-  const auto knot = static_cast<size_t>(place);
-  return table[knot] + (place - static_cast<double>(knot)) * (table[knot + 1] - table[knot]);
-}
-
-template <class T>
-void unclip(const NoiseModel& noise, cv::Mat_<T> samples) {
-  for (size_t end = 0; end < 2; ++end) {
-    const double inward = end == 0 ? noise.sigma : -noise.sigma;
-    const double over_inward = 1 / inward;
-    for (int y = 0; noise.clipped_at[end] && y < samples.rows; ++y) {
-      for (T& sample : std::span(samples[y], samples.cols)) {
-        if (const double observed = (sample - *noise.clipped_at[end]) * over_inward;
-            observed < kReach) {
-          sample = static_cast<T>(*noise.clipped_at[end] + inward * unclipped(observed));
-        }
-      }
-    }
-  }
+  cv::add(samples, offsets, samples, cv::noArray(), samples.depth());
 }
 
 // The patches that cover `cells`, on a grid that starts `shift` before `origin`.
@@ -70,58 +43,74 @@ cv::Rect patches_over(cv::Rect cells, cv::Point origin, int shift) {
   return {first - cv::Point(kPatchStride, kPatchStride), last + cv::Point(kPatchSide, kPatchSide)};
 }
 
-// All the steps of one level, on one tile. It works in opponent colours and in units of sigma. A
+// All the steps of one level, on one tile. It works on stabilised samples, in opponent colours. A
 // coarse level returns the noise that it removed; the finest one returns the image.
 class LevelStep {
  public:
-  LevelStep(int level, int channels, const NoiseModel& noise, double strength,
-            cv::Mat removed_below)
+  LevelStep(int level, const Treatment& treatment, cv::Mat1f map, cv::Mat removed_below,
+            bool dithers)
       : level_(level),
-        steps_(network_weights(channels)[level]),
-        noise_(noise),
-        origin_(noise.gain[0].x),
-        colours_(opponent_colours(channels)),
-        removed_below_(std::move(removed_below)) {
-    for (int c = 0; c < channels; ++c) {
-      for (int k = 0; k < kFilters; ++k) {
-        bank_noise_.sigma[c][k] =
-            static_cast<float>(strength * noise.shape[level][c][std::max(1, ring_of(k))]);
-      }
-    }
-    for (const cv::Point2d knot : noise.gain) {
-      bank_noise_.gain.emplace_back((knot.x - origin_) / noise.sigma * std::sqrt(channels), knot.y);
+        noise_(treatment.noise),
+        steps_(network_weights(static_cast<int>(noise_.channels.size()))[level]),
+        colours_(opponent_colours(static_cast<int>(noise_.channels.size()))),
+        strength_(static_cast<float>(treatment.strength)),
+        dithers_(dithers),
+        map_(std::move(map)),
+        removed_below_(std::move(removed_below)),
+        bank_noise_{noise_.spectra.at(level)} {
+    if (level == 0 && !std::ranges::all_of(noise_.stabilisers, &Stabiliser::is_linear)) {
+      rim_ = cv::Size(Stabiliser::kRadius, Stabiliser::kRadius);
     }
   }
 
   [[nodiscard]] cv::Size halo() const {
-    return cv::Size(1, 1) * static_cast<int>((kPatchSide - 1) * steps_.size());
+    return cv::Size(1, 1) * static_cast<int>((kPatchSide - 1) * steps_.size()) + rim_;
   }
 
   void operator()(Tile& tile, int /*step*/) {
-    std::vector<cv::Rect> areas(steps_.size() + 1, tile.cells);
+    std::vector<cv::Rect> areas(steps_.size() + 1, grown(tile.cells, rim_));
     for (size_t i = steps_.size(); i-- > 0;) {
       areas[i] = patches_over(areas[i + 1], tile.field.tl(), steps_[i].shift);
     }
     load_data(tile, areas[0]);
     start_estimate(areas[0], tile.field.tl());
     for (size_t i = 0; i < steps_.size(); ++i) {
+      load_gains(areas[i] - tile.field.tl());
       reaction_diffusion_step(steps_[i], bank_noise_, data_, areas[i], estimate_, scratch_);
     }
-    store(tile);
+    store(tile, areas.back());
   }
 
  private:
-  // Doubles are scaled before they are narrowed, so neither their size nor their offset matters.
   void load_data(const Tile& tile, cv::Rect area) {
     if (data_.empty()) {
-      data_ = make_planes(colours_.rows, tile.planes[0].size(), CV_32F);
-      estimate_ = make_planes(colours_.rows, tile.planes[0].size(), CV_32F);
+      const cv::Size size = tile.planes[0].size();
+      data_ = make_planes(colours_.rows, size, CV_32F);
+      estimate_ = make_planes(colours_.rows, size, CV_32F);
+      bank_noise_.gain = make_plane(size / kPatchStride, CV_32F).setTo(strength_);
     }
-    for (int c = 0; c < colours_.cols; ++c) {
-      tile.planes[c](area).convertTo(estimate_[c](area), CV_32F, 1 / noise_.sigma,
-                                     -origin_ / noise_.sigma);
+    for (int c = 0; c < colours_.cols && level_ == 0; ++c) {
+      noise_.stabilisers[c].forward(tile.planes[c](area), estimate_[c](area));
     }
-    mix(colours_, estimate_, area, data_);
+    mix(colours_, level_ == 0 ? estimate_ : tile.planes, area, data_);
+  }
+
+  // Each patch takes the mean of the map under its four quarters.
+  void load_gains(cv::Rect area) {
+    const auto cell = [&](int start, int block, int count) {
+      const int centre = (start + block * kPatchStride + kPatchStride / 2) * (1 << level_);
+      return std::clamp(centre / NoiseMapper::kCell, 0, count - 1);
+    };
+    for (int y = 0; !map_.empty() && y + 1 < area.height / kPatchStride; ++y) {
+      const float* upper = map_[cell(area.y, y, map_.rows)];
+      const float* lower = map_[cell(area.y, y + 1, map_.rows)];
+      for (int x = 0; x + 1 < area.width / kPatchStride; ++x) {
+        const int left = cell(area.x, x, map_.cols);
+        const int right = cell(area.x, x + 1, map_.cols);
+        bank_noise_.gain(y, x) =
+            strength_ / 4 * (upper[left] + upper[right] + lower[left] + lower[right]);
+      }
+    }
   }
 
   void start_estimate(cv::Rect area, cv::Point field) {
@@ -145,22 +134,30 @@ class LevelStep {
     }
   }
 
-  void store(Tile& tile) {
+  void store(Tile& tile, cv::Rect area) {
     for (size_t c = 0; c < data_.size(); ++c) {
-      scale(-1, estimate_[c], tile.cells, data_[c], Write::Add);
+      scale(-1, estimate_[c], area, data_[c], Write::Add);
     }
     if (level_ > 0) {
       for (size_t c = 0; c < data_.size(); ++c) {
-        data_[c](tile.cells).convertTo(tile.planes[c](tile.cells), tile.planes[c].depth());
+        data_[c](area).copyTo(tile.planes[c](area));
       }
       return;
     }
-    mix(colours_.t(), data_, tile.cells, estimate_);
+    mix(colours_.t(), data_, area, estimate_);
     for (size_t c = 0; c < data_.size(); ++c) {
-      const cv::Mat samples = tile.planes[c](tile.cells);
-      estimate_[c](tile.cells).convertTo(channel_, samples.depth(), noise_.sigma);
-      cv::subtract(samples, channel_, samples);
-      samples.depth() == CV_32F ? unclip<float>(noise_, samples) : unclip<double>(noise_, samples);
+      cv::Mat samples = tile.planes[c](tile.cells);
+      if (noise_.is_non_negative) {
+        cv::min(samples, 0, channel_);  // the model saw only a sample of the image
+      }
+      noise_.stabilisers[c].remove(estimate_[c](area), tile.planes[c](area));
+      noise_.channels[c].clipping.undo(noise_.channels[c].sigma, samples);
+      if (noise_.is_non_negative) {
+        cv::max(samples, channel_, samples);
+      }
+      if (dithers_) {
+        add_dither(samples, tile.cells.tl() - tile.field.tl());
+      }
     }
   }
 
@@ -178,10 +175,13 @@ class LevelStep {
   }
 
   int level_;
-  const std::vector<StepWeights>& steps_;
   const NoiseModel& noise_;
-  double origin_;
+  const std::vector<StepWeights>& steps_;
   cv::Mat1d colours_;
+  float strength_;
+  bool dithers_;
+  cv::Size rim_;  // around the tile, for the inverse of the stabiliser
+  cv::Mat1f map_;
   cv::Mat removed_below_;
   BankNoise bank_noise_;
 
@@ -196,7 +196,7 @@ class LevelStep {
 }  // namespace
 
 double reaction_diffusion_reach(int channels) {
-  double reach = 0;
+  double reach = Stabiliser::kRadius;
   for (int level = 0; level < kLevels; ++level) {
     const auto steps = static_cast<double>(network_weights(channels)[level].size());
     reach +=
@@ -205,18 +205,22 @@ double reaction_diffusion_reach(int channels) {
   return reach;
 }
 
-void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise,
-                        double strength, const Progress& progress) {
-  std::vector<cv::Mat> levels{image};
+void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const Treatment& treatment,
+                        const cv::Mat1f& map, const Progress& progress) {
+  std::vector<cv::Mat> levels{image,
+                              halved(image, CV_32F, [&](const cv::Mat& rows, cv::Mat& stabilised) {
+                                stabilise(treatment.noise.stabilisers, rows, stabilised);
+                              })};
   while (levels.size() < kLevels) {
     levels.push_back(halved(levels.back()));
   }
   cv::Mat removed;
   for (int level = kLevels - 1; level >= 0; --level, levels.pop_back()) {
-    const LevelStep step(level, image.channels(), noise, strength, removed);
+    const LevelStep step(level, treatment, map, removed,
+                         treatment.dithers && image.depth() < CV_32F);
     const TileJob job{.make_step = [&] { return LevelStep(step); },
                       .halo = step.halo(),
-                      .work_depth = work_depth_for(image.depth()),
+                      .work_depth = work_depth_for(levels.back().depth()),
                       .result_depth = level == 0 ? image.depth() : CV_32F};
     removed = cv::Mat();
     const double before = level == kLevels - 1 ? 0 : std::pow(0.15, level + 1);

@@ -5,10 +5,16 @@
 
 namespace ador::detail {
 
-/// Runs the trained network on a grey or three-channel image, whose samples are all finite.
-/// `strength` multiplies the noise's standard deviation.
-void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const NoiseModel& noise,
-                        double strength, const Progress& progress = {});
+struct Treatment {
+  NoiseModel noise;
+  double strength = 1;   ///< multiplies the noise's standard deviation
+  bool dithers = false;  ///< whether integer results are rounded so that local means are kept
+};
+
+/// Runs the trained network on a grey or three-channel image, whose samples are all finite. `map`
+/// is the noise model's for this image.
+void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const Treatment& treatment,
+                        const cv::Mat1f& map, const Progress& progress = {});
 
 /// The radius of the network's receptive field, in pixels.
 double reaction_diffusion_reach(int channels);

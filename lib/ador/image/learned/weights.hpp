@@ -1,28 +1,87 @@
 #pragma once
 
 #include <array>
-#include <span>
 #include <vector>
 
-#include "ador/image/learned/filter_bank.hpp"
+#include "ador/image/learned/weights_file.hpp"
+#include "ador/image/noise/spectrum.hpp"
 
 namespace ador::detail {
 
-/// The network works at full, half and quarter size.
-inline constexpr int kLevels = 3;
+/// A layer holds the 64 filters of a patch, or as many hidden units. Transposing the patch swaps
+/// the first `pairs` entries with the last `pairs`, and leaves those between them alone.
+inline constexpr int kFilterPairs = kPatchSide * (kPatchSide - 1) / 2;
+inline constexpr int kUnitPairs = kFilters / 2;
+
+/// Where a layer holds each cosine filter: those above the diagonal, on it, and below it.
+inline constexpr std::array<int, kFilters> kSlotOf = [] {
+  std::array<int, kFilters> slots{};
+  for (int row = 0, pair = 0; row < kPatchSide; ++row) {
+    slots[row * kPatchSide + row] = kFilterPairs + row;
+    for (int column = row + 1; column < kPatchSide; ++column, ++pair) {
+      slots[row * kPatchSide + column] = pair;
+      slots[column * kPatchSide + row] = kFilters - kFilterPairs + pair;
+    }
+  }
+  return slots;
+}();
+
+using PerSlot = std::array<float, kFilters>;
+
+/// A matrix that commutes with transposing the patch. It maps the pairs' sums to sums, and their
+/// differences to differences, in half the work of the whole matrix.
+struct TiedMatrix {
+  cv::Mat1f sums;
+  cv::Mat1f differences;
+};
+
+/// How a coefficient's own log energies enter its reaction and its diffusion (`edge`). The plain
+/// names are the biases.
+struct DiagonalWeights {
+  PerSlot reaction;
+  PerSlot reaction_by_estimate;
+  PerSlot edge;
+  PerSlot edge_by_estimate;
+  PerSlot edge_by_mixture;
+  PerSlot edge_by_other_colours;
+};
+
+/// The trained weights of one step, named as in tools/fit/model.py. `main` is a patch's principal
+/// colour, and `rest` the others; grey has no rest.
+struct StepWeights {
+  int shift = 0;  ///< patches start this far before a multiple of the stride
+  TiedMatrix basis;
+  TiedMatrix basis_transpose;
+  TiedMatrix from_estimate;
+  TiedMatrix from_data;
+  TiedMatrix from_rest;
+  cv::Mat1f from_spectrum;
+  PerSlot first_bias{};
+  TiedMatrix second_layer;
+  PerSlot second_bias{};
+  TiedMatrix to_reaction;
+  TiedMatrix to_edge;
+  TiedMatrix to_rest_edge;
+  DiagonalWeights main{};
+  DiagonalWeights rest{};
+
+  // The second diffusion, over learned filters.
+  TiedMatrix analysis;
+  TiedMatrix synthesis;
+  PerSlot second_edge{};
+  PerSlot second_edge_by_energy{};
+
+  PerSlot confidence{};  ///< from the hidden units to log2 of the patch's weight
+  std::array<float, kPatchSide> window{};
+};
 
 /// The steps at each level, from the finest.
 using NetworkWeights = std::array<std::vector<StepWeights>, kLevels>;
 
-/// The built-in weights, for one or three channels.
+/// For one or three channels. Throws if the file's shapes are not this build's.
+NetworkWeights read_weights(const WeightsFile& file, int channels);
+
+/// The built-in ones.
 const NetworkWeights& network_weights(int channels);
-
-/// Reads a file that tools/fit/weights.py describes. Throws if its version or shapes are not this
-/// build's.
-NetworkWeights read_weights(std::span<const unsigned char> bytes, int channels);
-
-/// The files in `weights/`, which the build embeds.
-std::span<const unsigned char> grey_bin();
-std::span<const unsigned char> colour_bin();
 
 }  // namespace ador::detail

@@ -1,322 +1,285 @@
+// The estimator looks at the image twice: at each channel, for its variance curve, and then at the
+// stabilised image in opponent colours, for the spectra and the map.
 #include "ador/image/noise/noise_model.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <opencv2/core.hpp>
 
-#include "ador/image/filters/filter_plan.hpp"
-
-// The image is cut into bands of brightness, and each band's flattest blocks show its noise. The
-// shape of the spectrum is taken to be the same in all of them. docs/methods.md gives the reasons.
+#include "ador/core/channels.hpp"
+#include "ador/core/parallel.hpp"
+#include "ador/core/tiles.hpp"
+#include "ador/image/filters/pyramid.hpp"
+#include "ador/image/metrics/statistics.hpp"
+#include "ador/image/noise/immerkaer.hpp"
+#include "ador/image/noise/noise_map.hpp"
+#include "ador/image/noise/ramp.hpp"
+#include "ador/image/noise/variance_curve.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr int kMaxBands = 8;
-constexpr int kMinBlocksPerBand = 500;
-constexpr double kFlatShare = 0.15;
-constexpr float kMaxClipped = 0.02F;
-// A scene's power at high frequencies, as a share of its excess at middle ones.
-constexpr double kSceneLeak = 0.25;
+constexpr int kLeastSide = kPatchSide << (kLevels - 1);  // that a site needs
+constexpr double kNegligibleShare = 0.02;                // of the sites
+// Of the root mean square of the map's log2 variance. The scene's texture accounts for a little.
+constexpr Ramp kIsUneven{0.2, 0.4};
+// Beyond this ratio of sigmas, the curve is measured again on the stabilised image.
+constexpr double kWideRange = 8;
+constexpr int kMaxRefits = 2;
+// An opponent colour without noise, as in a grey picture, still needs a sigma to divide by.
+constexpr float kLeastSigma = 0.02F;
 
-// A judgement that rises from 0 to 1 between two ratios, so that a small change in the image never
-// flips it.
-struct Ramp {
-  double from;
-  double to;
-
-  double operator()(double ratio) const {
-    return std::clamp(std::log(ratio / from) / std::log(to / from), 0.0, 1.0);
+// A sample with its holes filled, and the estimator's view of it.
+class Survey {
+ public:
+  Survey(const cv::Mat& sample, const SampleStatistics& statistics)
+      : filled(sample),
+        stride(sample.total() <= 1U << 16U ? 8 : 16),
+        unit(statistics.highest - statistics.lowest) {
+    if (has_holes(sample)) {
+      filled = without_holes(sample);
+      cv::reduce(~finite_mask(sample).reshape(1, static_cast<int>(sample.total())), holes_, 1,
+                 cv::REDUCE_MAX);
+      holes_ = holes_.reshape(1, sample.rows);
+    }
+    origin = work_depth_for(sample.depth()) == CV_64F ? statistics.lowest : 0;
+    look(std::vector(sample.channels(), Stabiliser(origin, unit)), Colours::Primary);
   }
+
+  void look(const std::vector<Stabiliser>& transform, Colours colours) {
+    cv::Mat image;
+    stabilise(transform, filled, image);
+    sites = describe_sites(image, {stride, colours}, holes_);
+    planes.resize(sites[0].places.empty() ? 0 : sites.size());
+    parallel_for(static_cast<int>(planes.size()),
+                 [&](int p, int /*worker*/) { planes[p] = estimate_plane(sites[p]); });
+  }
+
+  // Where the variance spans decades, it changes within a site. So look at each channel stabilised,
+  // and put the findings in the units of the first look.
+  void look_through(const std::vector<Stabiliser>& transform) {
+    look(transform, Colours::Primary);
+    for (size_t p = 0; p < planes.size(); ++p) {
+      for (Eigen::Index i = 0; i < sites[p].brightness.size(); ++i) {
+        const auto [sample, slope] = transform[p].inverse(sites[p].brightness[i]);
+        sites[p].brightness[i] = static_cast<float>((sample - origin) / unit);
+        planes[p].log_variance[i] += static_cast<float>(2 * std::log2(slope / unit));
+      }
+    }
+  }
+
+  [[nodiscard]] SiteField field(size_t plane) const {
+    SiteField result(SiteGrid{stride}.size_on(filled.size()), stride);
+    result.add(sites[plane].places, planes[plane], planes[plane].mean_log_variance());
+    return result;
+  }
+
+  [[nodiscard]] Eigen::ArrayXf at_sites(const cv::Mat1f& values) const {
+    return Eigen::ArrayXf::NullaryExpr(std::ssize(sites[0].places),
+                                       [&](Eigen::Index i) { return values(sites[0].places[i]); });
+  }
+
+  [[nodiscard]] bool has_noise() const {
+    for (size_t plane = 0; plane < planes.size(); ++plane) {
+      if (at_sites(field(plane).presence()).mean() > kNegligibleShare) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  cv::Mat filled;
+  int stride;
+  // The first look is at (sample - origin) / unit.
+  double unit;
+  double origin = 0;
+  std::vector<Sites> sites;
+  std::vector<PlaneEstimate> planes;
+
+ private:
+  cv::Mat1b holes_;
 };
 
-// Of the power at middle frequencies over that at high ones.
-constexpr Ramp kCorrelated{2, 4};
-constexpr Ramp kCompressed{3.2, 7};
-// Of the median block's middle power over the flattest blocks'. Noise is everywhere alike; texture
-// is not.
-constexpr Ramp kUneven{2.2, 4.4};
-// Of the power at quarter size over that at half size. Noise levels off; a scene's power goes on
-// rising.
-constexpr Ramp kStillRising{1.5, 2.1};
+// The ends of a channel's range at which many samples lie.
+Clipping piles_in(const cv::Mat& channel) {
+  const SampleStatistics statistics = statistics_of(channel);
+  cv::Mat values;
+  channel.convertTo(values, work_depth_for(channel.depth()));
+  const auto pile = [&](double level) {
+    const bool is_pile =
+        cv::countNonZero(values == level) > 2 + static_cast<int>(values.total() / 2000);
+    return is_pile && statistics.highest > statistics.lowest ? std::optional(level) : std::nullopt;
+  };
+  return {{pile(statistics.lowest), pile(statistics.highest)}};
+}
 
-// A camera's smoothing and compression erase faint noise from flat areas, but not from the rest.
-// This much, in quanta at middle frequencies, is added back; and more in colour, which they treat
-// harder.
-constexpr double kErasedNoise = 5.5;
-constexpr double kMaxErasedPower = 8;  // times what is seen
-constexpr double kErasedColourPower = 3;
+bool is_correlated(const PlaneEstimate& plane) {
+  return plane.log_spectrum.col(0).segment<3>(2).mean() >
+         plane.log_spectrum.col(0).tail<3>().mean() + 1;
+}
 
-// While the power is still rising, how many times the next finer ring's it may be: for each further
-// octave, then for rings 1 to 5.
-constexpr std::array kGreyGrowth{1.3, 1.3, 1.4, 1.8, 2.0, 2.2};
-constexpr std::array kColourGrowth{3.0, 5.0, 4.0, 4.0, 4.0, 4.0};
+// Photon noise also piles up at zero, but without bias. So clipping is only believed where it
+// explains all of the variance's change with brightness.
+std::optional<VarianceCurve> curve_before_clipping(const Survey& survey, int c,
+                                                   const Clipping& piles) {
+  if (!piles.any() || is_correlated(survey.planes[c])) {
+    return std::nullopt;
+  }
+  SiteEstimates unclipped = survey.planes[c];
+  for (int round = 0; round < 3; ++round) {
+    const double sigma = survey.unit * std::exp2(unclipped.mean_log_variance() / 2);
+    const auto lost = [&](float brightness) {
+      return static_cast<float>(
+          std::log2(piles.variance_share(survey.origin + survey.unit * brightness, sigma)));
+    };
+    unclipped.log_variance =
+        survey.planes[c].log_variance - survey.sites[c].brightness.array().unaryExpr(lost);
+  }
+  const VarianceCurve curve = fit_variance_curve(survey.sites[c], unclipped, survey.stride);
+  // In a dark, even field there is no change to explain.
+  const Eigen::VectorXf& brightness = survey.sites[c].brightness;
+  const bool has_range = brightness.maxCoeff() - brightness.minCoeff() > 3 * curve.scale;
+  return curve.is_flat() && has_range ? std::optional(curve) : std::nullopt;
+}
 
-constexpr double kEvenGain = 1.12;  // within this factor, bands count as equally noisy
-constexpr double kMaxWhiteGain = 10;
-constexpr double kMaxCorrelatedGain = 2.5;  // less, since texture passes for such noise more easily
-constexpr double kRoundingNoise = 0.35;     // in quanta; rounding alone leaves 0.29
-constexpr double kTiny = 1e-300;
+void add_channel(const Survey& survey, int c, double highest, NoiseModel& model) {
+  const Clipping piles = piles_in(channels_in(survey.filled, {c, c + 1}));
+  const std::optional<VarianceCurve> unclipped = curve_before_clipping(survey, c, piles);
+  VarianceCurve curve =
+      unclipped ? *unclipped : fit_variance_curve(survey.sites[c], survey.planes[c], survey.stride);
+  curve.origin = survey.origin + survey.unit * curve.origin;
+  curve.scale *= survey.unit;
+  model.stabilisers.emplace_back(curve, highest);
+  const double sigma = curve.is_flat()
+                           ? curve.scale
+                           : survey.unit * std::exp2(survey.planes[c].mean_log_variance() / 2);
+  model.channels.push_back({sigma, unclipped ? piles : Clipping()});
+  for (const double knot : curve.knots) {
+    const double ratio = curve.scale * std::exp2(knot / 2) / sigma;
+    model.least_sigma = std::min(model.least_sigma, ratio);
+    model.most_sigma = std::max(model.most_sigma, ratio);
+  }
+}
 
-struct Band {
-  double brightness;
-  Spectrum spectrum;
-  double median_power;  // at middle frequencies
+NoiseModel curves_from(const Survey& survey, const SampleStatistics& statistics) {
+  NoiseModel model{.least_sigma = 1, .most_sigma = 1, .is_non_negative = statistics.lowest >= 0};
+  const auto count = static_cast<int>(survey.planes.size());
+  for (int c = 0; c < count; ++c) {
+    add_channel(survey, c, statistics.highest, model);
+    model.sigma = std::hypot(model.sigma, model.channels[c].sigma / std::sqrt(count));
+  }
+  model.least_sigma *= model.sigma;
+  model.most_sigma *= model.sigma;
+  return model;
+}
+
+void add_spectra(const Survey& survey, NoiseModel& model) {
+  // Clipping calms the noise, but the network is to see the noise of the rest of the image.
+  const bool is_clipped =
+      std::ranges::any_of(model.channels, [](const auto& one) { return one.clipping.any(); });
   double power = 0;
-};
-
-double mean_over(const std::array<double, kRings>& rings, int first, int last) {
-  double sum = 0;
-  int count = 0;
-  for (int k = 1; k < kFilters; ++k) {
-    if (ring_of(k) >= first && ring_of(k) <= last) {
-      sum += rings[ring_of(k)];
-      ++count;
-    }
+  for (const PlaneEstimate& plane : survey.planes) {
+    power += std::exp2(plane.mean_log_variance()) / static_cast<double>(survey.planes.size());
   }
-  return sum / count;
-}
-
-double mean_over(const Spectrum& spectrum, int first, int last) {
-  return mean_over(spectrum[0], first, last) + mean_over(spectrum[1], first, last) +
-         mean_over(spectrum[2], first, last);
-}
-
-double high_power(const auto& spectrum) { return mean_over(spectrum, 7, kRings); }
-double middle_power(const auto& spectrum) { return mean_over(spectrum, 3, 5); }
-
-template <class Value>
-double quantile_over(const std::vector<Band>& bands, double share, const Value& value_of) {
-  std::vector<double> values(bands.size());
-  std::transform(bands.begin(), bands.end(), values.begin(), value_of);
-  std::sort(values.begin(), values.end());
-  return values[static_cast<size_t>(share * static_cast<double>(values.size() - 1))];
-}
-
-template <class Value>
-double median_over(const std::vector<Band>& bands, const Value& value_of) {
-  return quantile_over(bands, 0.5, value_of);
-}
-
-// Clipping makes a block look calmer than the noise is. Some blocks must stay, however clipped.
-void drop_clipped(std::vector<BlockSample>& blocks) {
-  std::vector<float> shares(blocks.size());
-  std::transform(blocks.begin(), blocks.end(), shares.begin(),
-                 [](const BlockSample& block) { return block.clipped; });
-  const auto least_clipped = shares.begin() + std::ssize(shares) / 6;
-  std::nth_element(shares.begin(), least_clipped, shares.end());
-  std::erase_if(blocks, [most = std::max(kMaxClipped, *least_clipped)](const BlockSample& block) {
-    return block.clipped > most;
-  });
-}
-
-// Where noise grows with brightness, a band's flattest blocks are its darkest.
-double flattest_brightness(std::span<const BlockSample> blocks) {
-  std::vector<std::pair<float, double>> ranked;
-  for (const BlockSample& block : blocks) {
-    ranked.emplace_back(block.activity[0] + block.activity[1], block.brightness);
-  }
-  std::sort(ranked.begin(), ranked.end());
-  ranked.resize(1 + static_cast<size_t>(kFlatShare * static_cast<double>(ranked.size())));
-  return std::accumulate(ranked.begin(), ranked.end(), 0.0,
-                         [](double sum, const auto& block) { return sum + block.second; }) /
-         static_cast<double>(ranked.size());
-}
-
-std::vector<Band> bands_of(std::vector<BlockSample>& blocks) {
-  std::sort(blocks.begin(), blocks.end(),
-            [](const BlockSample& a, const BlockSample& b) { return a.brightness < b.brightness; });
-  const size_t count = std::clamp<size_t>(blocks.size() / kMinBlocksPerBand, 1, kMaxBands);
-  std::vector<Band> bands;
-  for (size_t b = 0; b < count; ++b) {
-    const std::span<const BlockSample> members(&blocks[b * blocks.size() / count],
-                                               blocks.size() / count);
-    std::vector<double> powers;
-    for (const BlockSample& block : members) {
-      powers.push_back(middle_power(spectrum_of(block)));
-    }
-    std::nth_element(powers.begin(), powers.begin() + std::ssize(powers) / 2, powers.end());
-    bands.push_back({flattest_brightness(members), flattest_spectrum(members, kFlatShare),
-                     powers[powers.size() / 2]});
-  }
-  return bands;
-}
-
-double gain_near(const std::vector<cv::Point2d>& gain, double brightness) {
-  return std::min_element(gain.begin(), gain.end(),
-                          [&](cv::Point2d a, cv::Point2d b) {
-                            return std::abs(a.x - brightness) < std::abs(b.x - brightness);
-                          })
-      ->y;
-}
-
-// A band that is all texture reads too high. Noise varies slowly with brightness, so it is capped
-// by its neighbours; and differences that chance could explain are dropped.
-std::vector<cv::Point2d> gains_of(const std::vector<Band>& bands, double typical,
-                                  double correlation) {
-  std::vector<cv::Point2d> gain;
-  for (size_t b = 0; b < bands.size(); ++b) {
-    double power = bands[b].power;
-    if (b > 0 && b + 1 < bands.size()) {
-      power = std::min(power, std::max(bands[b - 1].power, bands[b + 1].power));
-    }
-    const double ratio = std::clamp(std::sqrt(power / typical), 0.1,
-                                    std::lerp(kMaxWhiteGain, kMaxCorrelatedGain, correlation));
-    gain.emplace_back(bands[b].brightness,
-                      std::abs(std::log(ratio)) < std::log(kEvenGain) ? 1 : ratio);
-  }
-  return gain;
-}
-
-Spectrum coarse_spectrum(std::vector<BlockSample> blocks, const std::vector<cv::Point2d>& gain,
-                         double lift) {
-  for (BlockSample& block : blocks) {
-    const auto factor = static_cast<float>(lift * std::pow(gain_near(gain, block.brightness), -2));
-    for (size_t half = 0; half < 2; ++half) {
-      block.activity[half] *= factor;
-      for (auto& rings : block.energy[half]) {
-        std::transform(rings.begin(), rings.end(), rings.begin(),
-                       [&](float energy) { return energy * factor; });
-      }
-    }
-  }
-  return flattest_spectrum(blocks, kFlatShare);
-}
-
-// Halving an image quarters the power of white noise, and moves each ring twice as far out.
-void cap_growth(std::array<Spectrum, kLevels>& power, int channel) {
-  const auto& growth = channel == 0 ? kGreyGrowth : kColourGrowth;
-  const double coarse_growth = 4 * power[2][channel][2] / (power[1][channel][2] + kTiny);
-  const double doubt = coarse_growth > 0 ? kStillRising(coarse_growth) : 1;
-  auto& fine = power[0][channel];
-  for (int ring = 5; ring > 0; --ring) {
-    const double measured = ring == 1 ? std::min(fine[1], 4 * power[1][channel][2])
-                                      : fine[ring];  // less the scene's slopes
-    fine[ring] = std::lerp(measured, std::min(measured, growth[ring] * fine[ring + 1]), doubt);
-  }
-  for (int level = 1; level < kLevels; ++level) {
-    const auto& finer = power[level - 1][channel];
-    for (int ring = 1; ring < kRings; ++ring) {
-      const double same_scale = std::sqrt(finer[std::max(1, ring / 2)] * finer[(ring + 1) / 2]) / 4;
-      double& own = power[level][channel][ring];
-      own = ring > 1 ? same_scale : std::clamp(own, same_scale, growth[0] * same_scale);
-    }
-  }
-}
-
-void make_white(NoiseModel& model) {
-  for (int level = 0; level < kLevels; ++level) {
-    for (auto& rings : model.shape[level]) {
-      rings.fill(1.0 / (1 << level));
-    }
-  }
-}
-
-void set_shape(const std::array<Spectrum, kLevels>& power, int channels, double unit,
-               NoiseModel& model) {
-  const double sigma = std::sqrt(mean_over(power[0], 1, kRings) / channels);
-  model.sigma = sigma * unit;
-  for (int level = 0; level < kLevels; ++level) {
-    for (size_t c = 0; c < power[level].size(); ++c) {
-      // A channel without noise, such as the colour of a grey picture, still needs a sigma to
-      // divide by.
-      std::transform(
-          power[level][c].begin(), power[level][c].end(), model.shape[level][c].begin(),
-          [&](double ring) { return std::max(std::sqrt(ring) / sigma, 0.05 / (1 << level)); });
-    }
-  }
-}
-
-// Returns the root mean square that was seen, before any allowance.
-double fit_spectra(NoiseSamples& samples, int channels, NoiseModel& model) {
-  drop_clipped(samples.blocks[0]);
-  std::vector<Band> bands = bands_of(samples.blocks[0]);
-  const auto tilt_of = [](const Band& band) {
-    return middle_power(band.spectrum) / (high_power(band.spectrum) + kTiny);
-  };
-  const double uneven = kUneven(median_over(bands, [](const Band& band) {
-    return band.median_power / (middle_power(band.spectrum) + kTiny);
-  }));
-  // Correlated noise tilts every band; texture tilts only some.
-  const double tilted = kCorrelated(quantile_over(bands, 0.2, tilt_of)) * (1 - uneven);
-  const auto white_share = [&](const Band& band) {
-    return std::lerp(std::clamp(1 - kSceneLeak * (tilt_of(band) - 1), 0.5, 1.0), 1.0, tilted);
-  };
-  const double compressed = kCompressed(median_over(bands, tilt_of)) * tilted;
-  model.correlation = tilted;
-
-  const auto power_in = [&](const Band& band) {
-    return std::lerp(white_share(band) * high_power(band.spectrum), middle_power(band.spectrum),
-                     tilted) +
-           kTiny;
-  };
-  const double erased = compressed * std::pow(kErasedNoise * samples.quantum / samples.unit, 2);
-  for (Band& band : bands) {
-    band.power = power_in(band) + std::min(erased, kMaxErasedPower * power_in(band));
-  }
-  const double typical = median_over(bands, [](const Band& band) { return band.power; });
-  const double lift = typical / median_over(bands, power_in);
-  model.gain = gains_of(bands, typical, tilted);
-
-  std::array<Spectrum, kLevels> power{};
-  for (int level = 1; level < kLevels; ++level) {
-    power[level] = coarse_spectrum(samples.blocks[level], model.gain, lift);
-  }
-  double seen = 0;
-  for (int c = 0; c < channels; ++c) {
-    for (int ring = 1; ring < kRings; ++ring) {
-      power[0][c][ring] = typical * median_over(bands, [&](const Band& band) {
-                            return band.spectrum[c][ring] / power_in(band);
-                          });
-    }
-    seen += mean_over(power[0][c], 2, kRings) / (lift * channels);
-    cap_growth(power, c);
-    const double white = typical * median_over(bands, [&](const Band& band) {
-                           return white_share(band) * high_power(band.spectrum[c]) / power_in(band);
-                         });
+  for (size_t p = 0; p < survey.planes.size(); ++p) {
+    const PlaneEstimate& plane = survey.planes[p];
+    const double log_variance = plane.mean_log_variance() - (is_clipped ? std::log2(power) : 0);
     for (int level = 0; level < kLevels; ++level) {
-      const double floor = white / (1 << 2 * level);
-      for (double& ring : power[level][c]) {
-        ring = std::lerp(floor, std::max(floor, ring), model.correlation) *
-               (c > 0 ? std::lerp(1.0, kErasedColourPower, compressed) : 1);
+      for (int ring = 0; ring < kRings; ++ring) {
+        const double sigma = std::exp2((log_variance + plane.log_spectrum(ring, level)) / 2);
+        model.spectra[level][p][ring] =
+            static_cast<float>(std::max(sigma, kLeastSigma * std::sqrt(power)) / (1 << level));
       }
     }
   }
-  set_shape(power, channels, samples.unit, model);
-  return std::sqrt(seen) * samples.unit;
+  model.is_correlated = is_correlated(survey.planes[0]);
 }
 
-// Photon noise also piles up at zero, but without bias. It gives itself away by growing with
-// brightness.
-void find_clipping(const NoiseSamples& samples, NoiseModel& model) {
-  const double margin = 2 * model.sigma;
-  const bool even = std::all_of(model.gain.begin(), model.gain.end(), [&](cv::Point2d knot) {
-    return knot.y == 1 ||
-           (knot.y < 1 && (knot.x < samples.lowest + margin || knot.x > samples.highest - margin));
-  });
-  for (size_t end = 0; end < 2; ++end) {
-    if (even && model.correlation == 0 && samples.piles_up[end] &&
-        samples.highest - samples.lowest > 2 * margin) {
-      model.clipped_at[end] = end == 0 ? samples.lowest : samples.highest;
+void add_mapper(const Survey& survey, NoiseModel& model) {
+  const SiteField field = survey.field(0);
+  const Eigen::ArrayXf presence = survey.at_sites(field.presence());
+  const Eigen::ArrayXf logs = survey.at_sites(field.log_variance()) * presence;
+  const double unevenness = kIsUneven(std::sqrt(logs.square().sum() / (presence.sum() + 1e-6)));
+  if (unevenness > 0 || presence.mean() < 1 - kNegligibleShare) {
+    const PlaneEstimate& grey = survey.planes[0];
+    model.mapper = std::make_shared<NoiseMapper>(
+        NoiseMapper{survey.stride, grey.context, grey.mean_log_variance(), unevenness});
+    model.least_sigma =
+        std::min(model.least_sigma, model.sigma * std::exp2(unevenness * logs.minCoeff() / 2));
+    model.most_sigma =
+        std::max(model.most_sigma, model.sigma * std::exp2(unevenness * logs.maxCoeff() / 2));
+  }
+}
+
+NoiseModel white_model(const cv::Mat& sample, const SampleStatistics& statistics, double sigma) {
+  NoiseModel model{sigma, sigma, sigma, false, statistics.lowest >= 0};
+  for (int c = 0; c < sample.channels() && sigma > 0; ++c) {
+    const bool has_range = statistics.highest - statistics.lowest > 4 * sigma;
+    model.channels.push_back(
+        {sigma, has_range ? piles_in(channels_in(sample, {c, c + 1})) : Clipping()});
+    model.stabilisers.emplace_back(statistics.lowest, sigma);
+    for (int level = 0; level < kLevels; ++level) {
+      model.spectra[level][c].fill(1.0F / static_cast<float>(1 << level));
     }
   }
+  return model;
+}
+
+bool is_too_small_for_sites(const cv::Mat& sample) {
+  return std::min(sample.rows, sample.cols) < kLeastSide;
 }
 
 }  // namespace
 
-NoiseModel model_noise(const cv::Mat& image, std::optional<double> white_sigma) {
-  NoiseSamples samples = sample_blocks(sample_of(image));
-  NoiseModel model{.gain = {{samples.lowest, 1}}};
-  if (white_sigma) {
-    model.sigma = samples.highest > samples.lowest ? *white_sigma : 0;
-    make_white(model);
-  } else if (std::ssize(samples.blocks[0]) > samples.drawn_blocks) {
-    if (!(fit_spectra(samples, image.channels(), model) > kRoundingNoise * samples.quantum)) {
-      return {};
+cv::Mat1f NoiseModel::map(const cv::Mat& image) const {
+  return mapper ? mapper->map(image, stabilisers) : cv::Mat1f();
+}
+
+NoiseModel model_noise(const cv::Mat& sample, std::optional<double> white_sigma) {
+  const SampleStatistics statistics = statistics_of(sample);
+  if (!(statistics.highest > statistics.lowest)) {
+    return {};
+  }
+  if (white_sigma || is_too_small_for_sites(sample)) {
+    return white_model(sample, statistics, white_sigma ? *white_sigma : immerkaer_sigma(sample));
+  }
+  Survey survey(sample, statistics);
+  if (!survey.has_noise()) {
+    return {};
+  }
+  NoiseModel model = curves_from(survey, statistics);
+  for (int i = 0; i < kMaxRefits && model.most_sigma > kWideRange * model.least_sigma; ++i) {
+    survey.look_through(model.stabilisers);
+    model = curves_from(survey, statistics);
+  }
+  if (model.sigma > 0) {
+    survey.look(model.stabilisers, Colours::Opponent);
+  }
+  if (survey.planes.empty()) {
+    return {};
+  }
+  add_spectra(survey, model);
+  add_mapper(survey, model);
+  return model;
+}
+
+double typical_sigma(const cv::Mat& sample) {
+  if (is_too_small_for_sites(sample)) {
+    return immerkaer_sigma(sample);
+  }
+  const int together = sample.channels() == 3 ? 3 : 1;
+  double sigma = 0;
+  for (int c = 0; c < sample.channels(); c += together) {
+    const cv::Mat group = channels_in(sample, {c, c + together});
+    const SampleStatistics statistics = statistics_of(group);
+    if (!(statistics.highest > statistics.lowest)) {
+      continue;
+    }
+    const Survey survey(group, statistics);
+    for (size_t p = 0; p < survey.planes.size() && survey.has_noise(); ++p) {
+      sigma = std::hypot(sigma, survey.unit * std::exp2(survey.planes[p].mean_log_variance() / 2));
     }
   }
-  find_clipping(samples, model);
-  return model;
+  return sigma / std::sqrt(sample.channels());
 }
 
 }  // namespace ador::detail

@@ -1,24 +1,44 @@
 #pragma once
 
-#include <limits>
+#include <memory>
 #include <optional>
 
-#include "ador/image/noise/noise_samples.hpp"
+#include "ador/image/noise/clipping.hpp"
+#include "ador/image/noise/spectrum.hpp"
+#include "ador/image/noise/stabiliser.hpp"
 
 namespace ador::detail {
 
-/// The noise in a grey or three-channel image, in its own sample values.
+struct NoiseMapper;
+
+/// The noise in a grey or three-channel image. Once each channel is stabilised, it has one spectrum
+/// everywhere, times a slow map over position.
 struct NoiseModel {
-  double sigma = 0;  ///< of a sample at a gain of 1; 0 for no noise
-  double correlation =
-      0;  ///< 0 for white noise, 1 for noise that is clearly coarser than the pixels
-  std::array<Spectrum, kLevels> shape{};  ///< each filter's deviation, over `sigma`
-  std::vector<cv::Point2d> gain;          ///< by rising brightness
-  /// Where white noise was cut off, which lightens shadows and darkens highlights.
-  std::array<std::optional<double>, 2> clipped_at;
+  struct Channel {
+    double sigma = 0;  ///< at a typical brightness
+    Clipping clipping;
+  };
+
+  // In the image's sample values.
+  double sigma = 0;  ///< at a typical brightness and place; 0 for no noise, and the rest is unset
+  double least_sigma = 0;
+  double most_sigma = 0;
+  bool is_correlated = false;    ///< whether it is clearly coarser than the pixels
+  bool is_non_negative = false;  ///< whether all the samples are
+
+  std::vector<Channel> channels;
+  std::vector<Stabiliser> stabilisers;
+  std::array<Spectrum, kLevels> spectra{};    ///< of the stabilised image, and of that halved
+  std::shared_ptr<const NoiseMapper> mapper;  ///< null if the noise is alike everywhere
+
+  /// For an image without holes, or a band of one. It is empty without a mapper.
+  [[nodiscard]] cv::Mat1f map(const cv::Mat& image) const;
 };
 
-/// Blind, or for white noise of a known deviation. The image must be at least 8 pixels each way.
-NoiseModel model_noise(const cv::Mat& image, std::optional<double> white_sigma = std::nullopt);
+/// From a sample of an image: blind, or for white noise of a known standard deviation.
+NoiseModel model_noise(const cv::Mat& sample, std::optional<double> white_sigma = std::nullopt);
+
+/// Only the typical standard deviation, which is quicker. It takes any number of channels.
+double typical_sigma(const cv::Mat& sample);
 
 }  // namespace ador::detail

@@ -14,9 +14,8 @@ namespace {
 
 constexpr int kRowsPerRead = 128;
 
-int rounded_up(double rows) {
-  return static_cast<int>(std::ceil(std::min(rows, 1e9) / FilterPlan::kAlignment)) *
-         FilterPlan::kAlignment;
+int rounded_up(double rows, int alignment) {
+  return static_cast<int>(std::ceil(std::min(rows, 1e9) / alignment)) * alignment;
 }
 
 double samples_in(const PageInfo& page) {
@@ -57,7 +56,8 @@ void filter_page(const FileJob& job, int index, const PagePlanner& plan, double 
   const PageInfo& info = source.start_page(index);
   const int height = info.size.height;
   int band_rows =
-      rounded_up(job.observe ? height : band_samples / info.size.width / info.channels());
+      rounded_up(job.observe ? height : band_samples / info.size.width / info.channels(),
+                 FilterPlan().alignment);
   const bool is_one_band = height <= band_rows;
   cv::Mat held = is_one_band ? source.read(height) : cv::Mat();
   const Page sample =
@@ -66,9 +66,9 @@ void filter_page(const FileJob& job, int index, const PagePlanner& plan, double 
                                              [&](cv::Range channels, const cv::Mat& part) {
                                                return plan({{index}, channels}, part);
                                              });
-  const int margin = rounded_up(filter.margin);
+  const int margin = rounded_up(filter.margin, filter.alignment);
   if (!is_one_band) {
-    band_rows = std::max(band_rows, 2 * margin);
+    band_rows = rounded_up(std::max(band_rows, 2 * margin), filter.alignment);
     source.start_page(index);
   }
 

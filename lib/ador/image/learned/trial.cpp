@@ -1,0 +1,103 @@
+// A last check against harm. Noise is as strong in the quiet parts of a picture as in the busy
+// ones, and easier to remove there. So if far more was taken from the busy parts, it was structure.
+#include "ador/image/learned/trial.hpp"
+
+#include <cmath>
+#include <opencv2/core.hpp>
+
+#include "ador/core/tiles.hpp"
+#include "ador/image/filters/sampling.hpp"
+#include "ador/image/noise/noise_map.hpp"
+
+namespace ador::detail {
+namespace {
+
+constexpr int kBlock = NoiseMapper::kCell;
+constexpr int kPieces = 3;  // each way
+constexpr int kBlocksInPiece = 4;
+constexpr size_t kLeastBlocks = 30;
+// Of the energy removed from the busiest third of the blocks, over that from the quietest. A camera
+// that smooths flat areas leaves some excess.
+constexpr double kHarmlessExcess = 2.5;
+
+// Along one axis.
+std::vector<int> tried_blocks(int length) {
+  const int all = length / kBlock;
+  std::vector<int> blocks;
+  for (int i = 0; i < std::min(all, kPieces * kBlocksInPiece); ++i) {
+    const int skipped = std::max(0, all - kPieces * kBlocksInPiece);
+    blocks.push_back(i + skipped * (2 * (i / kBlocksInPiece) + 1) / (2 * kPieces));
+  }
+  return blocks;
+}
+
+std::vector<int> pixels_of(const std::vector<int>& blocks) {
+  std::vector<int> pixels;
+  for (const int block : blocks) {
+    for (int i = 0; i < kBlock; ++i) {
+      pixels.push_back(block * kBlock + i);
+    }
+  }
+  return pixels;
+}
+
+// Both images are stabilised.
+double excess_in_busy_blocks(const cv::Mat& before, const cv::Mat& after, const cv::Mat1f& map) {
+  std::vector<std::pair<double, double>>
+      blocks;  // the activity that is left, and the energy removed
+  for (cv::Point at; at.y < before.rows; at.y += kBlock) {
+    for (at.x = 0; at.x < before.cols; at.x += kBlock) {
+      const cv::Rect block(at, cv::Size(kBlock, kBlock));
+      const double gain = map.empty() ? 1 : map(at.y / kBlock, at.x / kBlock);
+      // Blank and saturated blocks have lost their noise.
+      const cv::Mat samples = before(block).reshape(1);
+      const cv::Mat ties = samples.rowRange(1, kBlock) == samples.rowRange(0, kBlock - 1);
+      if (gain > 0.1 && 2 * cv::countNonZero(ties) < ties.size().area()) {
+        blocks.emplace_back(cv::norm(after(block) - cv::mean(after(block))) / gain,
+                            cv::norm(before(block), after(block), cv::NORM_L2SQR) / (gain * gain));
+      }
+    }
+  }
+  if (blocks.size() < kLeastBlocks) {
+    return 1;
+  }
+  std::ranges::sort(blocks);
+  double quiet = 1e-30;
+  double busy = 0;
+  for (size_t i = 0; i < blocks.size() / 3; ++i) {
+    quiet += blocks[i].second;
+    busy += blocks[blocks.size() - 1 - i].second;
+  }
+  return busy / quiet;
+}
+
+}  // namespace
+
+Trial try_on_pieces(const cv::Mat& sample, const NoiseModel& noise) {
+  const std::vector<int> rows = tried_blocks(sample.rows);
+  const std::vector<int> columns = tried_blocks(sample.cols);
+  cv::Mat before;
+  gathered(sample, pixels_of(rows), pixels_of(columns))
+      .convertTo(before, work_depth_for(sample.depth()));
+  const cv::Mat1f map = noise.mapper ? gathered(noise.map(sample), rows, columns) : cv::Mat();
+  cv::Mat after;
+  reaction_diffusion(before, after, {noise}, map);
+
+  Trial trial;
+  if (sample.depth() < CV_32F) {
+    cv::Mat rounded;
+    after.convertTo(rounded, sample.depth());
+    double lowest = 0;
+    cv::minMaxLoc(before.reshape(1), &lowest);
+    const double mean = cv::mean(after.reshape(1))[0];
+    trial.rounding_loss =
+        std::abs(cv::mean(rounded.reshape(1))[0] - mean) / std::max(mean - lowest, 1e-9);
+  }
+  stabilise(noise.stabilisers, before, before);
+  stabilise(noise.stabilisers, after, after);
+  trial.restraint = std::sqrt(kHarmlessExcess /
+                              std::max(kHarmlessExcess, excess_in_busy_blocks(before, after, map)));
+  return trial;
+}
+
+}  // namespace ador::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "ador/image/noise/estimator.hpp"
+#include "ador/image/noise/stabiliser.hpp"
+
+namespace ador::detail {
+
+/// The estimator's findings over a grid of sites, smoothed.
+class SiteField {
+ public:
+  SiteField(cv::Size grid, int stride);
+
+  /// `mean` is the log variance that the others are relative to.
+  void add(const std::vector<cv::Point>& places, const SiteEstimates& estimates, double mean);
+
+  /// Log2 of the variance, near each site.
+  [[nodiscard]] cv::Mat1f log_variance() const;
+
+  /// From 0 to 1: whether there is noise at each site or beside it.
+  [[nodiscard]] cv::Mat1f presence() const;
+
+ private:
+  int stride_;
+  cv::Mat1f sums_;
+  cv::Mat1f weights_;
+  cv::Mat1f presence_;
+  cv::Mat1f seen_;
+};
+
+/// Follows noise that differs from place to place. The map is made from the image itself, and only
+/// from pixels nearby, so an image can be mapped band by band.
+struct NoiseMapper {
+  static constexpr int kCell = 8;      ///< pixels to an entry of the map, each way
+  static constexpr int kRadius = 112;  ///< pixels further away do not change an entry
+
+  int stride = 16;
+  SiteContext context;
+  double mean_log_variance = 0;
+  double unevenness = 0;  ///< from 0 to 1: how far the local variance is trusted over the mean
+
+  /// Factors for the noise's standard deviation. They are 0 where there is none.
+  [[nodiscard]] cv::Mat1f map(const cv::Mat& image, const std::vector<Stabiliser>& channels) const;
+};
+
+}  // namespace ador::detail

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "ador/image/noise/estimator.hpp"
+
+namespace ador::detail {
+
+/// The noise's variance as a function of brightness `x`. With `z = (x - origin) / scale`, its
+/// logarithm is piecewise linear in `log(1 + z)`. That follows the shadows closely, and holds
+/// photon noise and speckle over any range. Below `origin` it is constant.
+struct VarianceCurve {
+  double origin = 0;
+  double scale = 1;
+  double spacing = 1;            ///< of the knots, in `log2(1 + z)`
+  std::vector<double> knots{0};  ///< log2 of the variance of `z`; only one for a flat curve
+
+  [[nodiscard]] bool is_flat() const { return knots.size() == 1; }
+
+  /// Of `z`. Beyond the last knot it grows no faster than photon noise.
+  [[nodiscard]] double variance_at(double z) const;
+
+  [[nodiscard]] double sigma_at(double x) const;
+};
+
+/// `stride` is that of the sites' grid.
+VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride);
+
+}  // namespace ador::detail

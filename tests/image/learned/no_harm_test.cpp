@@ -1,0 +1,121 @@
+#include "ador/image/learned/trial.hpp"
+#include "support/noises.hpp"
+
+namespace ador::test {
+namespace {
+
+// From 0 to 255.
+cv::Mat any_picture(cv::RNG& random, std::string& name) {
+  const cv::Size size(random.uniform(64, 160), random.uniform(64, 160));
+  const auto crop = [&](const cv::Mat& photo) {
+    return photo(
+        {{random.uniform(0, photo.cols - size.width), random.uniform(0, photo.rows - size.height)},
+         size});
+  };
+  const int seed = random.uniform(0, 1000);
+  cv::Mat picture;
+  switch (random.uniform(0, 5)) {
+    case 0:
+      name = "a grey photo";
+      return crop(sample_photo("camera.png"));
+    case 1:
+      name = "a colour photo";
+      return crop(sample_photo("astronaut.png"));
+    case 2:
+      name = "a drawing";
+      return crop(scene({320, 320}, 1 + 2 * (seed % 2)));
+    case 3:
+      name = "stars";
+      picture =
+          stars(size, size.area() / random.uniform(30, 500), 1, random.uniform(0.8, 2.0), seed);
+      break;
+    default:
+      name = "cells";
+      cv::GaussianBlur(random_field(size, CV_32F, seed), picture, {}, random.uniform(2.0, 6.0));
+      picture = cv::max(picture, cv::mean(picture)[0]);
+  }
+  cv::normalize(picture, picture, 10, 245, cv::NORM_MINMAX);
+  return picture;
+}
+
+cv::Mat with_any_noise(const cv::Mat& clean, cv::RNG& random, std::string& name) {
+  const double sigma = std::exp(random.uniform(std::log(5), std::log(40)));
+  const double mean = cv::mean(clean.reshape(1))[0];
+  const int seed = random.uniform(1, 1000);
+  cv::Mat grain = with_noise(cv::Mat::zeros(clean.size(), clean.type()), sigma, seed);
+  name += cv::format(" at sigma %.1f, ", sigma);
+  switch (random.uniform(0, 6)) {
+    case 0:
+      name += "white";
+      return clean + grain;
+    case 1:
+      name += "rounded and clipped";
+      return as_depth(clean + grain, CV_8U);
+    case 2:
+      name += "correlated";
+      cv::GaussianBlur(grain, grain, {}, random.uniform(0.5, 1.0));
+      return clean + grain * (sigma / rms(grain, grain * 0));
+    case 3:
+      name += "photons";
+      return photon_counts(clean * (mean / (sigma * sigma)), seed) * (sigma * sigma / mean);
+    case 4:
+      name += "speckle";
+      return with_speckle(clean, std::max(2.0, mean * mean / (sigma * sigma)), seed);
+    default:
+      name += "with impulses";
+      return with_salt_and_pepper(as_depth(as_depth(clean + grain, CV_8U), CV_32F),
+                                  random.uniform(0.005, 0.1), seed);
+  }
+}
+
+void expect_no_harm(int first_seed, int count) {
+  for (int seed = first_seed; seed < first_seed + count; ++seed) {
+    cv::RNG random(std::mt19937(seed)());
+    std::string name;
+    const cv::Mat clean = any_picture(random, name).clone();
+    const cv::Mat noisy = with_any_noise(clean, random, name);
+    EXPECT_GE(gain_of(noisy, clean), 0) << "seed " << seed << ": " << name;
+  }
+}
+
+}  // namespace
+
+TEST(NoHarm, TheResultIsNeverFurtherFromTheTruth) { expect_no_harm(0, 20); }
+
+TEST(NoHarm, FullSizeSweep) { expect_no_harm(20, 300); }
+
+TEST(NoHarm, DISABLED_ThreeThousandPictures) { expect_no_harm(320, 3000); }
+
+TEST(NoHarm, ACrowdedStarFieldIsNotTakenForNoise) {
+  const cv::Mat clean = stars({256, 256}, 2500, 2000, 1) + 80;
+  EXPECT_GE(gain_of(photon_counts(clean), clean), 0);
+}
+
+TEST(NoHarm, ItBacksOffWhenTheSceneIsBeingRemoved) {
+  const cv::Mat noisy = with_noise(small_photo(), 3);
+  EXPECT_EQ(try_on_pieces(noisy, model_noise(noisy, 3)).restraint, 1);
+  EXPECT_LT(try_on_pieces(noisy, model_noise(noisy, 30)).restraint, 0.6);
+}
+
+TEST(NoHarm, PhotonTotalsAreKept) {
+  for (const cv::Mat& clean :
+       {cv::Mat(stars({256, 256}, 8, 2000, 4) + 0.25), cv::Mat(small_photo() / 1000)}) {
+    for (const int depth : {CV_16U, CV_32F}) {
+      const cv::Mat counts = as_depth(photon_counts(clean), depth);
+      EXPECT_NEAR(cv::sum(denoised(counts))[0] / cv::sum(counts)[0], 1, 0.02) << depth;
+    }
+    EXPECT_GT(gain_of(photon_counts(clean), clean), 10);
+  }
+}
+
+TEST(NoHarm, DecadesOfLightStayPositiveAndGainEverywhere) {
+  cv::Mat clean;
+  cv::exp(small_photo() / 25, clean);
+  const cv::Mat noisy = with_speckle(clean, 20);
+  const cv::Mat result = denoised(noisy);
+  EXPECT_EQ(cv::countNonZero(result < 0), 0);
+  const cv::Mat1f ones(clean.size(), 1);
+  EXPECT_LT(rms(result / clean, ones), 0.75 * rms(noisy / clean, ones));
+}
+
+}  // namespace ador::test
