@@ -18,7 +18,7 @@ HIDDEN = 64
 LEVELS = 3
 RINGS = 9
 # By number of channels, the steps at each level from the finest. Grey can afford more.
-STEPS = {1: (6, 2, 2), 3: (4, 2, 2)}
+STEPS = {1: (6, 2, 2), 3: (3, 2, 2)}
 SHIFTS = (0, 2, 1, 3)  # of the patch grid, step by step
 OPPONENT = torch.tensor([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / torch.tensor([[3], [2], [6]]).sqrt()
 

@@ -37,7 +37,7 @@ class Scenes:
 
     def photo(self, side: int, channels: int, zoom: float = 0) -> ndarray:
         dice = self.dice
-        images = self.grey if channels == 1 and dice.chance(0.5) else self.colour
+        images = self.grey if channels == 1 and self.grey and dice.chance(0.5) else self.colour
         image = images[dice.integers(len(images))]
         zoom = zoom or (1 if dice.chance(0.65) else dice.scale(0.5, 1.6))
         taken = min(round(side / zoom), *image.shape[:2])

@@ -28,8 +28,43 @@ def through_jpeg(image: ndarray, quality: int, offset: int) -> ndarray:
     return decoded[offset:, offset:].reshape(image.shape)
 
 
+def random_gains(side: int, dice: Dice, cutoff: float, tilt: float) -> ndarray:
+    """By frequency, for a real Fourier transform: a slow fall, a roll-off, and a floor."""
+    radius = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side))
+    fall = (1 + (radius / dice.scale(0.01, 0.1)) ** 2) ** (-dice.uniform(-0.2, 1) * tilt / 2)
+    roll_off = (1 + (radius / cutoff) ** dice.scale(2, 16)) ** -0.5
+    return np.asarray(fall * np.hypot(roll_off, dice.scale(0.01, 0.3)), np.float32)
+
+
+def shaper(side: int, dice: Dice, is_sampled: bool) -> Callable[[ndarray], ndarray]:
+    """Correlates noise, as interpolation and a camera's own smoothing do. Colour gets coarser than
+    brightness. The family is wide so that the estimator must measure a spectrum, not recall it.
+    Noise that `is_sampled` starts on a half or a quarter of the pixels, as under a mosaic."""
+    cutoff = dice.scale(0.17, 0.4) if is_sampled else dice.scale(0.12, 0.6)
+    pattern = (
+        np.diag([1, dice.integers(2)])[:, :: dice.choice([-1, 1])]
+        if is_sampled
+        else np.ones((2, 2))
+    )
+    taken = np.tile(pattern / np.sqrt(pattern.mean()), (side // 2, side // 2))[..., None]
+    luma = random_gains(side, dice, cutoff, 0.5 * dice.chance(0.6))
+    chroma = random_gains(side, dice, cutoff * dice.scale(0.15, 1), 0.6) * dice.scale(0.5, 2)
+
+    def filtered(planes: ndarray, gains: ndarray) -> ndarray:
+        spectrum = np.fft.rfft2(planes, axes=(0, 1)) * gains[..., None]
+        return np.fft.irfft2(spectrum, (side, side), axes=(0, 1)).astype(np.float32)
+
+    def shape(noise: ndarray) -> ndarray:
+        noise = noise * taken
+        grey = noise.mean(2, keepdims=True)
+        result = filtered(grey, luma)
+        return result + filtered(noise - grey, chroma) if noise.shape[2] == 3 else result
+
+    return shape
+
+
 def additive(scene: ndarray, dice: Dice) -> Shot:
-    """White or blurred noise, which may have heavy tails, vary over the picture, or be clipped."""
+    """White or correlated noise, which may have heavy tails, vary over the picture, or be clipped."""
     side, _, channels = scene.shape
     sigma = dice.scale(1.5, 60) * np.ones((side, side, 1), np.float32)
     if dice.chance(0.2):
@@ -41,7 +76,7 @@ def additive(scene: ndarray, dice: Dice) -> Shot:
     if dice.chance(0.3):
         mixing = (mixing + dice.uniform(-0.2, 1)) * dice.uniform(0.6, 1.4, channels)
         mixing = (mixing / np.linalg.norm(mixing, axis=0).mean()).astype(np.float32)
-    blur, floor = (dice.scale(0.4, 1.5), dice.scale(0.02, 0.4)) if dice.chance(0.3) else (0, 0)
+    shape = shaper(side, dice, dice.chance(0.25)) if dice.chance(0.35) else None
     outliers = dice.scale(0.01, 0.15) if dice.chance(0.1) else 0
     is_rounded, skew = dice.chance(0.5), dice.choice([-1, 1])
 
@@ -56,8 +91,9 @@ def additive(scene: ndarray, dice: Dice) -> Shot:
                     - outliers
                 )
             )
-        if blur:
-            noise = blurred(noise, blur) * (1 + blur) + floor * dice.noise(scene.shape)
+        if shape:
+            noise = shape(noise)
+            noise *= 0.7 / noise.std()
         noisy = 255 * scene + sigma * (noise @ mixing)
         return as_bytes(noisy) if is_rounded else noisy
 
@@ -73,6 +109,9 @@ def photon_counter(scene: ndarray, dice: Dice) -> Shot:
     kernel = np.array([[leak, 1 - 2 * leak, leak]], np.float32)
     kernel = kernel if dice.chance(0.5) else kernel.T @ kernel
     gain = 255 / photons.max() * dice.scale(0.3, 1.5) if dice.chance(0.5) else 0
+    shape = None
+    if photons.mean() > 3 and dice.chance(0.35):
+        shape = shaper(len(scene), dice, dice.chance(0.6))
 
     def read_out(signal: ndarray) -> ndarray:
         signal = cv2.filter2D(signal.astype(np.float32), -1, kernel).reshape(scene.shape)
@@ -81,7 +120,8 @@ def photon_counter(scene: ndarray, dice: Dice) -> Shot:
     def take() -> ndarray:
         counts = dice.poisson(photons)
         signal = dice.gamma(3 * counts + 1e-9, 1 / 3) if has_excess else counts
-        signal = read_out(signal + read * dice.noise(scene.shape))
+        signal = signal + read * dice.noise(scene.shape)
+        signal = read_out(photons + shape(signal - photons) if shape else signal)
         return np.rint(signal) if gain else signal
 
     return Shot(read_out(photons), take)
@@ -116,9 +156,10 @@ def camera(scene: ndarray, dice: Dice, is_scientific: bool = False) -> Shot:
     )
     demosaic = int(dice.choice([cv2.COLOR_BayerBG2RGB, cv2.COLOR_BayerBG2RGB_EA]))
     detail = dice.uniform(0, 1) if dice.chance(0.7) else 0
-    chroma_blur = dice.scale(0.7, 4) if is_finished else 0
+    shape = shaper(side, dice, False) if dice.chance(0.5 if is_finished else 0.35) else None
+    chroma_blur = dice.scale(0.7, 2 if shape else 4) if is_finished else 0
     smoothing = dice.uniform(0.3, 0.9) if is_finished and dice.chance(0.7) else 0
-    sharpening = dice.uniform(0, 1.2) if is_finished else 0
+    sharpening = dice.uniform(0, 1.2) if is_finished or dice.chance(0.3) else 0
     zoom = dice.uniform(1, 1.5) if dice.chance(0.15) else 1
     quality = int(dice.integers(65, 100)) if is_finished and dice.chance(0.85) else 0
 
@@ -145,12 +186,15 @@ def camera(scene: ndarray, dice: Dice, is_scientific: bool = False) -> Shot:
             :side, :side
         ].clip(0, 255)
 
+    clean = develop(mosaic)
+
     def take() -> ndarray:
-        image = as_bytes(develop(mosaic + deviation * dice.noise(mosaic.shape)))
+        image = develop(mosaic + deviation * dice.noise(mosaic.shape))
+        image = as_bytes(clean + 1.5 * shape(image - clean) if shape else image)
         # The blocks move from take to take, so that what compression does counts as noise.
         return through_jpeg(image, quality, int(dice.integers(16))) if quality else image
 
-    return Shot(develop(mosaic), take)
+    return Shot(clean, take)
 
 
 def grey_camera(scenes: Scenes, side: int) -> Shot:

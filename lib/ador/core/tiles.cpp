@@ -83,16 +83,18 @@ class TileWorker {
   Tile tile_;
 };
 
-cv::Size tile_size_for(cv::Size field, cv::Size halo) {
+cv::Size tile_size_for(cv::Size field, cv::Size halo, int run_length) {
   const int side = std::max(kTileSide, 12 * std::max(halo.width, halo.height));
   const int widest = side * std::max(2, side / (field.height + 2 * halo.height));
-  return {cv::divUp(field.width, cv::divUp(field.width, widest)),
-          cv::divUp(field.height, cv::divUp(field.height, side))};
+  const int width =
+      run_length > 0 ? cv::divUp(widest + 2 * halo.width, run_length) * run_length - 2 * halo.width
+                     : cv::divUp(field.width, cv::divUp(field.width, widest));
+  return {std::min(width, field.width), cv::divUp(field.height, cv::divUp(field.height, side))};
 }
 
 void run_pass(const cv::Mat& source, cv::Mat& result, const TileJob& job, cv::Range steps,
               const Progress& progress) {
-  const cv::Size size = tile_size_for(source.size(), job.halo * steps.size());
+  const cv::Size size = tile_size_for(source.size(), job.halo * steps.size(), job.run_length);
   const int across = cv::divUp(source.cols, size.width);
   const int count = across * cv::divUp(source.rows, size.height);
   std::vector<std::unique_ptr<TileWorker>> workers(worker_count(count));

@@ -29,6 +29,8 @@ struct TileJob {
   Borders borders;
   int work_depth = CV_32F;
   int result_depth = CV_32F;
+  int run_length =
+      0;  ///< if a step works on this many cells of a row at once, tiles are cut to fit
 };
 
 /// float where it holds every sample of that depth exactly, and the square of a jump of this size.

@@ -15,7 +15,7 @@ namespace ador::detail {
 struct FilterPlan {
   double margin = 0;
   std::function<void(const cv::Mat& image, cv::Mat& result, const Progress& progress)> apply;
-  int alignment = 16;
+  int alignment = 32;
 
   void apply_into(const cv::Mat& image, cv::OutputArray result, const Progress& progress) const;
 };

@@ -9,6 +9,9 @@ namespace ador::detail {
 
 inline constexpr int kPatchStride = 4;
 
+/// The width of a batch of patches with the widest vectors. Others divide it.
+inline constexpr int kColumnsInBatch = 3 * 16 * kPatchStride;
+
 struct BankNoise {
   Spectrum spectrum{};
   cv::Mat1f gain;  ///< multiplies the spectrum, for each patch; a plane from `make_plane`

@@ -148,12 +148,12 @@ class LevelStep {
     for (size_t c = 0; c < data_.size(); ++c) {
       cv::Mat samples = tile.planes[c](tile.cells);
       if (noise_.is_non_negative) {
-        cv::min(samples, 0, channel_);  // the model saw only a sample of the image
+        cv::min(samples, 0, floor_);  // the model saw only a sample of the image
       }
       noise_.stabilisers[c].remove(estimate_[c](area), tile.planes[c](area));
       noise_.channels[c].clipping.undo(noise_.channels[c].sigma, samples);
       if (noise_.is_non_negative) {
-        cv::max(samples, channel_, samples);
+        cv::max(samples, floor_, samples);
       }
       if (dithers_) {
         add_dither(samples, tile.cells.tl() - tile.field.tl());
@@ -191,6 +191,7 @@ class LevelStep {
   cv::Mat coarse_;
   cv::Mat channel_;
   cv::Mat enlarged_;
+  cv::Mat floor_;
 };
 
 }  // namespace
@@ -221,7 +222,8 @@ void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const Treatment& 
     const TileJob job{.make_step = [&] { return LevelStep(step); },
                       .halo = step.halo(),
                       .work_depth = work_depth_for(levels.back().depth()),
-                      .result_depth = level == 0 ? image.depth() : CV_32F};
+                      .result_depth = level == 0 ? image.depth() : CV_32F,
+                      .run_length = kColumnsInBatch};
     removed = cv::Mat();
     const double before = level == kLevels - 1 ? 0 : std::pow(0.15, level + 1);
     run_tiles(levels.back(), level == 0 ? result : removed, job, [&](double done) {

@@ -27,11 +27,13 @@ constexpr int kStripRows = 64;
 
 // How many local sigmas the sample stands out alone, or 0.
 float spike_at(const cv::Mat1f& u, int y, int x, float least_spread) {
-  cv::Matx<float, 5, 5> around = u({x - 2, y - 2, 5, 5});
-  around -= decltype(around)::all(u(y, x));
+  cv::Matx<float, 5, 5> around;
+  for (int k = 0; k < 25; ++k) {
+    around.val[k] = u(y - 2 + k / 5, x - 2 + k % 5) - u(y, x);
+  }
   const auto inner = around.get_minor<3, 3>(1, 1);
-  const auto sum = static_cast<float>(cv::sum(around)[0]);
-  const auto inner_sum = static_cast<float>(cv::sum(inner)[0]);
+  const float sum = around.dot(decltype(around)::ones());
+  const float inner_sum = inner.dot(cv::Matx33f::ones());
   const float side = inner_sum < 0 ? -1 : 1;
   if (std::ranges::count_if(inner.val, [&](float value) { return side * value > 0; }) < 8) {
     return 0;
@@ -112,21 +114,37 @@ void fill_in(cv::Mat& plane, const cv::Mat1b& mask, const std::vector<cv::Point>
 // Salt stands alone at the highest value, far from its neighbours' median. Clipped noise and bright
 // detail also reach the values just below, and the pixels of a line are not alone.
 bool has_salt(const cv::Mat1f& scaled, const cv::Mat1f& median) {
-  const cv::Mat at_level = scaled > 1 - 1e-6;
-  const cv::Mat is_grey = (median > 1e-6) & (median < 1 - 1e-6);
-  const cv::Mat rise = scaled - median;
-  const auto samples = static_cast<double>(scaled.total());
-  return std::ranges::any_of(std::array{0.125, 0.25, 0.5}, [&](double far) {
-    const cv::Mat salt = (rise > far) & at_level & is_grey;
-    const int count = cv::countNonZero(salt);
-    if (count < 8 + samples * kLeastTail / 4 ||
-        count < 2 * cv::countNonZero((rise > far) & ~at_level & is_grey)) {
-      return false;
+  constexpr float kWhite = 1 - 1e-6F;
+  struct Tally {
+    float rise;  // that a sample must pass to be counted
+    int salt = 0;
+    int alone = 0;
+    int others = 0;
+  };
+  std::array<Tally, 3> tallies{{{0.125F}, {0.25F}, {0.5F}}};
+  for (int y = 1; y < scaled.rows - 1; ++y) {
+    for (int x = 1; x < scaled.cols - 1; ++x) {
+      const float rise = scaled(y, x) - median(y, x);
+      if (rise <= tallies[0].rise || median(y, x) < 1 - kWhite) {
+        continue;
+      }
+      const bool is_salt = scaled(y, x) > kWhite;
+      const auto is_white = [&](int k) { return scaled(y - 1 + k / 3, x - 1 + k % 3) > kWhite; };
+      const bool is_alone =
+          is_salt && std::ranges::none_of(std::array{0, 1, 2, 3, 5, 6, 7, 8}, is_white);
+      for (Tally& tally : tallies) {
+        if (rise > tally.rise) {
+          ++(is_salt ? tally.salt : tally.others);
+          tally.alone += is_alone ? 1 : 0;
+        }
+      }
     }
-    cv::Mat nearby;
-    cv::boxFilter(at_level / 255, nearby, -1, {3, 3}, {-1, -1}, false);
-    const double density = std::min(0.3, 2 * count / samples);
-    return cv::countNonZero(salt & (nearby == 1)) > 0.6 * count * std::pow(1 - density, 8);
+  }
+  const auto samples = static_cast<double>(scaled.total());
+  return std::ranges::any_of(tallies, [&](const Tally& tally) {
+    const double density = std::min(0.3, 2 * tally.salt / samples);
+    return tally.salt >= 8 + samples * kLeastTail / 4 && tally.salt >= 2 * tally.others &&
+           tally.alone > 0.6 * tally.salt * std::pow(1 - density, 8);
   });
 }
 
@@ -203,7 +221,9 @@ void Impulses::find_salt_and_pepper(const cv::Mat& sample) {
   cv::Mat1f median;
   cv::medianBlur(scaled, median, 3);
   const bool salt = has_salt(scaled, median);
-  const bool pepper = has_salt(1 - scaled, 1 - median);
+  cv::subtract(1, scaled, scaled);
+  cv::subtract(1, median, median);
+  const bool pepper = has_salt(scaled, median);
   if ((salt && pepper) || ((salt || pepper) && has_many_values(scaled))) {
     levels = {pepper ? std::optional(statistics.lowest) : std::nullopt,
               salt ? std::optional(statistics.highest) : std::nullopt};

@@ -13,7 +13,7 @@ constexpr int kSmoothingRadius = 64;  // pixels
 // Where the sites have less weight than this, the map goes back to the mean.
 constexpr float kPriorWeight = 0.3F;
 constexpr Ramp kHasNoise{0.3, 0.6};
-constexpr int kRowsAtOnce = 16;  // of sites
+constexpr int kRowsAtOnce = 128;  // of pixels
 
 }  // namespace
 
@@ -57,12 +57,13 @@ cv::Mat1f NoiseMapper::map(const cv::Mat& image, const std::vector<Stabiliser>& 
   const cv::Size grid = SiteGrid{stride}.size_on(image.size());
   SiteField field(grid, stride);
   cv::Mat band;
-  for (int first = 0; first < grid.height; first += kRowsAtOnce) {
-    const int above = std::min(first, 16 / stride);
-    const cv::Range rows((first - above) * stride, (first + kRowsAtOnce) * stride + 16);
+  const int at_once = kRowsAtOnce / stride;
+  for (int first = 0; first < grid.height; first += at_once) {
+    const int above = std::min(first, cv::divUp(16, stride));
+    const cv::Range rows((first - above) * stride, (first + at_once) * stride + 16);
     stabilise(channels, image.rowRange(rows & cv::Range(0, image.rows)), band);
     Sites sites =
-        describe_sites(band, {stride, Colours::Opponent, {0, 1}, {above, above + kRowsAtOnce}})[0];
+        describe_sites(band, {stride, Colours::Opponent, {0, 1}, {above, above + at_once}})[0];
     for (cv::Point& place : sites.places) {
       place.y += first - above;
     }

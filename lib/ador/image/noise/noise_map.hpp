@@ -31,7 +31,7 @@ class SiteField {
 /// from pixels nearby, so an image can be mapped band by band.
 struct NoiseMapper {
   static constexpr int kCell = 8;      ///< pixels to an entry of the map, each way
-  static constexpr int kRadius = 112;  ///< pixels further away do not change an entry
+  static constexpr int kRadius = 128;  ///< pixels further away do not change an entry
 
   int stride = 16;
   SiteContext context;

@@ -28,12 +28,18 @@ constexpr int kMaxRefits = 2;
 // An opponent colour without noise, as in a grey picture, still needs a sigma to divide by.
 constexpr float kLeastSigma = 0.02F;
 
+// A thousand sites are enough.
+int stride_for(cv::Size size) {
+  constexpr int kEnough = 1000;
+  return size.area() >= kEnough * 32 * 32 ? 32 : size.area() > 1 << 16 ? 16 : 8;
+}
+
 // A sample with its holes filled, and the estimator's view of it.
 class Survey {
  public:
   Survey(const cv::Mat& sample, const SampleStatistics& statistics)
       : filled(sample),
-        stride(sample.total() <= 1U << 16U ? 8 : 16),
+        stride(stride_for(sample.size())),
         unit(statistics.highest - statistics.lowest) {
     if (has_holes(sample)) {
       filled = without_holes(sample);

@@ -23,7 +23,7 @@ struct Sites {
 enum class Colours { Primary, Opponent };
 
 struct SiteGrid {
-  int stride = 16;  ///< 8 or 16. Site `i` starts at pixel `i * stride`, and is 16 pixels wide.
+  int stride = 16;  ///< 8, 16 or 32. Site `i` starts at pixel `i * stride`, and is 16 pixels wide.
   Colours colours = Colours::Primary;
   cv::Range planes = cv::Range::all();  ///< those that are wanted
   cv::Range rows = cv::Range::all();    ///< of the grid

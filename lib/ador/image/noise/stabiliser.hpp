@@ -3,22 +3,11 @@
 #include <opencv2/core/mat.hpp>
 #include <vector>
 
+#include "ador/image/noise/octave_table.hpp"
+
 namespace ador::detail {
 
 struct VarianceCurve;
-
-/// A rising function that is linear between knots, with 32 of those in each octave of `1 + z`, so
-/// that a float's bits give the place. It goes on straight beyond both ends.
-struct OctaveTable {
-  struct Piece {
-    float value;
-    float slope;
-  };
-
-  std::vector<Piece> pieces;
-
-  [[nodiscard]] Piece at(float z) const;
-};
 
 /// A variance-stabilising transform `T` for one channel: noise that follows the curve comes out
 /// with a variance of 1 at every brightness.
@@ -30,7 +19,7 @@ class Stabiliser {
   Stabiliser(double origin, double sigma) : origin_(origin), scale_(sigma) {}
   Stabiliser(const VarianceCurve& curve, double highest);
 
-  [[nodiscard]] bool is_linear() const { return forward_.pieces.empty(); }
+  [[nodiscard]] bool is_linear() const { return forward_.slopes.empty(); }
 
   /// From one channel of floats or doubles. Doubles are scaled before they are narrowed, so neither
   /// their size nor their offset matters.
