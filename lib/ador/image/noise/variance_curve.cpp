@@ -15,6 +15,7 @@ namespace {
 constexpr int kRegionSide = 64;
 constexpr int kMaxKnots = 48;
 constexpr int kReweightings = 4;
+constexpr double kShadowOctaves = 2;
 // Prior standard deviations, in log2 of the variance.
 constexpr double kRegionOffset = 0.3;
 constexpr double kRisePerKnot = 1;
@@ -83,6 +84,14 @@ void reweight(Regions& regions, const Eigen::VectorXd& knots) {
   }
 }
 
+// Above the shadows, no noise grows faster than speckle, whose variance goes as the square of the
+// brightness. A steeper rise comes from edges, where nothing else has that brightness.
+void limit_growth(Eigen::VectorXd& knots, double spacing) {
+  for (auto i = static_cast<Eigen::Index>(kShadowOctaves / spacing) + 1; i < knots.size(); ++i) {
+    knots[i] = std::min(knots[i], knots[i - 1] + 2 * spacing);
+  }
+}
+
 }  // namespace
 
 double VarianceCurve::variance_at(double z) const {
@@ -138,6 +147,8 @@ VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estima
     reweight(regions, knots);
     knots = solve_knots(regions, penalty);
   }
+
+  limit_growth(knots, curve.spacing);
 
   const double share = kIsCurved(knots.cwiseAbs().maxCoeff());
   if (share == 0) {
