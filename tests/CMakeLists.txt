@@ -10,7 +10,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/tests/compatibility/")  # built against the installed package
 add_executable(ador_tests ${sources})
 target_include_directories(ador_tests PRIVATE .)
-target_link_libraries(ador_tests PRIVATE ador_jobs PkgConfig::vips TIFF::TIFF HDF5::HDF5 hwy::hwy
+target_link_libraries(ador_tests PRIVATE ador_jobs PkgConfig::vips TIFF::TIFF HDF5::HDF5 hwy::hwy Eigen3::Eigen
                       nlohmann_json::nlohmann_json rapidcheck GTest::gmock_main)
 target_compile_definitions(ador_tests PRIVATE ADOR_PROGRAM="$<TARGET_FILE:ador_program>"
                            ADOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}" $<$<TARGET_EXISTS:MPI::MPI_C>:ADOR_MPI>)

@@ -15,8 +15,8 @@ struct DenoiseOptions {
 /// What was found. Where channels are treated one by one, `sigma` is the noisiest one's, and the
 /// rest covers all that have noise.
 struct DenoiseSummary {
-  double sigma = 0;        ///< at a typical brightness; if 0, the image is unchanged
-  double least_sigma = 0;  ///< over all brightnesses
+  double sigma = 0;        ///< at a typical brightness; if 0, only impulses were changed
+  double least_sigma = 0;  ///< over all brightnesses and places
   double most_sigma = 0;
   bool correlated = false;  ///< whether the noise is coarser than the pixels, as from a camera
   bool clipped = false;     ///< whether it was clipped at black or white, and that was allowed for
@@ -29,11 +29,15 @@ struct DenoiseSummary {
 ///     c = K u + a (K f - K u)        reaction, towards the data
 ///     u = mean over overlapping patches of K' (1 - g) c        diffusion
 ///
-/// A hidden layer of 32 ReLU units sets `a` and the Lorentz function `g` for each coefficient, from
-/// the whole patch. The steps run at three scales; docs/methods.md has the rest.
+/// Two hidden layers set `a` and the Lorentz function `g` for each coefficient, from the whole
+/// patch. The steps run at three scales; docs/methods.md has the rest.
 ///
-/// It takes any depth, and treats three channels as colours, in either order, and other channels
-/// one by one. Samples that are not finite stay so. `result` has the type of `image`, and may be
+/// The noise may vary with brightness, colour, scale and place. Unless `sigma` is given, hot pixels
+/// and salt and pepper are replaced too. Faint points are dimmed: do not use the result for
+/// photometry.
+///
+/// It takes any depth. Three channels that behave as colours, in either order, are treated
+/// together, and other channels one by one. Samples that are not finite stay so. `result` has the type of `image`, and may be
 /// `image`. An image under 8 pixels across is too small for the filters, and gets `perona_malik`.
 DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result,
                        const DenoiseOptions& options = {}, const Progress& progress = {});

@@ -1,5 +1,6 @@
 #include "ador/image/filters/sampling.hpp"
 
+#include "ador/core/planes.hpp"
 #include "support/noises.hpp"
 
 namespace ador::test {

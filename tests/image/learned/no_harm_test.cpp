@@ -70,7 +70,8 @@ cv::Mat with_any_noise(const cv::Mat& clean, cv::RNG& random, std::string& name)
 
 void expect_no_harm(int first_seed, int count) {
   for (int seed = first_seed; seed < first_seed + count; ++seed) {
-    cv::RNG random(std::mt19937(seed)());
+    std::mt19937 scrambler(seed);
+    cv::RNG random(scrambler());
     std::string name;
     const cv::Mat clean = any_picture(random, name).clone();
     const cv::Mat noisy = with_any_noise(clean, random, name);
