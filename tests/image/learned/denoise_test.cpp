@@ -1,4 +1,5 @@
 #include "ador/image/metrics/statistics.hpp"
+#include "ador/image/noise/immerkaer.hpp"
 #include "ador/image/noise/noise_model.hpp"
 #include "support/noises.hpp"
 
@@ -27,7 +28,7 @@ TEST(Denoise, FindsCorrelatedNoiseThatAWhiteModelMisses) {
   const DenoiseSummary found = denoise(noisy, result);
   EXPECT_TRUE(found.correlated);
   EXPECT_GT(gain_of(noisy, clean), 4);
-  EXPECT_LT(gain_of(noisy, clean, {estimate_noise(noisy)}), 1);
+  EXPECT_LT(gain_of(noisy, clean, {immerkaer_sigma(noisy)}), 1);
 }
 
 TEST(Denoise, FollowsPhotonNoiseAcrossBrightness) {
@@ -127,7 +128,7 @@ TEST(Denoise, HolesStayHolesAndDoNotSpread) {
   noisy(cv::Rect(30, 30, 20, 9)) = NAN;
   const cv::Mat result = denoised(noisy);
   EXPECT_EQ(cv::countNonZero(finite_mask(result) != finite_mask(noisy)), 0);
-  EXPECT_GT(gain_of(noisy, clean), 8);
+  EXPECT_GT(psnr(result, clean, 255), psnr(noisy, clean, 255) + 8);
 }
 
 TEST(Denoise, TheSummaryCoversEveryChannel) {

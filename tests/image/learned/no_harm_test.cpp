@@ -105,7 +105,32 @@ TEST(NoHarm, PhotonTotalsAreKept) {
       const cv::Mat counts = as_depth(photon_counts(clean), depth);
       EXPECT_NEAR(cv::sum(denoised(counts))[0] / cv::sum(counts)[0], 1, 0.02) << depth;
     }
-    EXPECT_GT(gain_of(photon_counts(clean), clean), 10);
+  }
+}
+
+TEST(NoHarm, ATenthOfAPhotonGainsMoreThanByABlur) {
+  const cv::Mat clean = small_photo() / 1300;
+  const cv::Mat counts = photon_counts(clean);
+  cv::Mat blurred;
+  cv::GaussianBlur(counts, blurred, {}, 3);
+  EXPECT_LT(rms(denoised(counts), clean), rms(blurred, clean));
+}
+
+TEST(NoHarm, RandomDrawingsAreUnchanged) {
+  cv::RNG random(5);
+  for (int round = 0; round < 24; ++round) {
+    const cv::Size size(random.uniform(100, 300), random.uniform(100, 300));
+    cv::Mat drawing = as_depth(scene(size, round % 2 == 0 ? 1 : 3), CV_8U);
+    const auto place = [&] {
+      return cv::Point(random.uniform(0, size.width), random.uniform(0, size.height));
+    };
+    for (int i = 0; i < round; ++i) {
+      const cv::Scalar ink = cv::Scalar::all(random.uniform(0, 256));
+      const cv::Point start = place();
+      cv::line(drawing, start, place(), ink, 1, round % 3 == 0 ? cv::LINE_AA : cv::LINE_8);
+      cv::circle(drawing, place(), i % 4, ink, cv::FILLED);
+    }
+    EXPECT_TRUE(same_bytes(denoised(drawing), drawing)) << round;
   }
 }
 

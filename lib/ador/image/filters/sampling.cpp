@@ -51,10 +51,14 @@ std::vector<int> runs_in(const cv::Mat& image, bool of_rows) {
 // Enlarging by nearest neighbours makes runs of two lengths at most. A drawing's runs are of any.
 int repeats_along(const cv::Mat& sample, bool of_rows) {
   std::vector<int> runs = runs_in(sample, of_rows);
+  if (runs.size() < 16) {
+    return 1;
+  }
   std::ranges::sort(runs);
   const int shorter = runs[runs.size() / 5];
   const int longer = runs[runs.size() * 9 / 10];
-  return runs.size() >= 16 && longer <= std::min(shorter + 1, kMaxRepeats) ? longer : 1;
+  const bool is_regular = longer <= shorter + 1 && runs[(runs.size() - 3) * 49 / 50] <= longer;
+  return is_regular && longer <= kMaxRepeats ? longer : 1;
 }
 
 // The rows, or columns, that count; and for each of all, which of those it is a copy of.

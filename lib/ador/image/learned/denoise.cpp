@@ -58,13 +58,12 @@ FilterPlan plan_grey_or_colour(const cv::Mat& sample, const DenoiseOptions& opti
   Treatment treatment{noise, options.strength};
   if (noise.sigma > 0) {
     const Trial trial = try_on_pieces(whole, noise);
-    const bool is_clipped =
-        std::ranges::any_of(noise.channels, [](const auto& one) { return one.clipping.any(); });
-    found = {{noise.sigma, noise.least_sigma, noise.most_sigma, noise.is_correlated, is_clipped},
-             found.impulses,
-             options.sigma ? 1 : trial.restraint,
-             trial.rounding_loss > kHarmlessRounding ? trial.rounding_loss : 0,
-             is_sparse(whole)};
+    found = {
+        {noise.sigma, noise.least_sigma, noise.most_sigma, noise.is_correlated, noise.is_clipped()},
+        found.impulses,
+        options.sigma ? 1 : trial.restraint,
+        trial.rounding_loss > kHarmlessRounding ? trial.rounding_loss : 0,
+        is_sparse(whole)};
     treatment.strength *= found.restraint;
     treatment.dithers = found.rounding_loss > 0;
   }

@@ -113,6 +113,18 @@ class LevelStep {
     }
   }
 
+  // For undoing the clipping, which itself lowers the map.
+  void load_pixel_gains(cv::Rect area) {
+    constexpr float kLeftByClipping = 0.58F;  // of sigma, at the clipping level
+    gains_.create(area.size());
+    for (int y = 0; y < area.height; ++y) {
+      const float* cells = map_[(area.y + y) / NoiseMapper::kCell];
+      for (int x = 0; x < area.width; ++x) {
+        gains_(y, x) = std::min(1.0F, cells[(area.x + x) / NoiseMapper::kCell] / kLeftByClipping);
+      }
+    }
+  }
+
   void start_estimate(cv::Rect area, cv::Point field) {
     if (removed_below_.empty()) {
       for (size_t c = 0; c < data_.size(); ++c) {
@@ -145,13 +157,16 @@ class LevelStep {
       return;
     }
     mix(colours_.t(), data_, area, estimate_);
+    if (!map_.empty() && noise_.is_clipped()) {
+      load_pixel_gains(tile.cells - tile.field.tl());
+    }
     for (size_t c = 0; c < data_.size(); ++c) {
       cv::Mat samples = tile.planes[c](tile.cells);
       if (noise_.is_non_negative) {
         cv::min(samples, 0, floor_);  // the model saw only a sample of the image
       }
       noise_.stabilisers[c].remove(estimate_[c](area), tile.planes[c](area));
-      noise_.channels[c].clipping.undo(noise_.channels[c].sigma, samples);
+      noise_.channels[c].clipping.undo(noise_.channels[c].sigma, gains_, samples);
       if (noise_.is_non_negative) {
         cv::max(samples, floor_, samples);
       }
@@ -192,6 +207,7 @@ class LevelStep {
   cv::Mat channel_;
   cv::Mat enlarged_;
   cv::Mat floor_;
+  cv::Mat1f gains_;
 };
 
 }  // namespace

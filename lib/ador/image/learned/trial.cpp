@@ -1,5 +1,6 @@
 // A last check against harm. Noise is as strong in the quiet parts of a picture as in the busy
-// ones, and easier to remove there. So if far more was taken from the busy parts, it was structure.
+// ones, and easier to remove there. So if the busy parts lost far more, or the model expected far
+// more, the rest was structure.
 #include "ador/image/learned/trial.hpp"
 
 #include <cmath>
@@ -41,8 +42,19 @@ std::vector<int> pixels_of(const std::vector<int>& blocks) {
   return pixels;
 }
 
+double expected_in_a_block(const NoiseModel& noise) {
+  double energy = 0;
+  for (size_t c = 0; c < noise.channels.size(); ++c) {
+    for (int k = 1; k < kFilters; ++k) {
+      energy += std::pow(noise.spectra[0][c][ring_of(k)], 2);
+    }
+  }
+  return energy;
+}
+
 // Both images are stabilised.
-double excess_in_busy_blocks(const cv::Mat& before, const cv::Mat& after, const cv::Mat1f& map) {
+double excess_over_quiet_blocks(const cv::Mat& before, const cv::Mat& after, const cv::Mat1f& map,
+                                double expected) {
   std::vector<std::pair<double, double>>
       blocks;  // the activity that is left, and the energy removed
   for (cv::Point at; at.y < before.rows; at.y += kBlock) {
@@ -64,11 +76,12 @@ double excess_in_busy_blocks(const cv::Mat& before, const cv::Mat& after, const 
   std::ranges::sort(blocks);
   double quiet = 1e-30;
   double busy = 0;
-  for (size_t i = 0; i < blocks.size() / 3; ++i) {
+  const size_t third = blocks.size() / 3;
+  for (size_t i = 0; i < third; ++i) {
     quiet += blocks[i].second;
     busy += blocks[blocks.size() - 1 - i].second;
   }
-  return busy / quiet;
+  return std::max(busy, expected * static_cast<double>(third) / 2) / quiet;
 }
 
 }  // namespace
@@ -95,8 +108,8 @@ Trial try_on_pieces(const cv::Mat& sample, const NoiseModel& noise) {
   }
   stabilise(noise.stabilisers, before, before);
   stabilise(noise.stabilisers, after, after);
-  trial.restraint = std::sqrt(kHarmlessExcess /
-                              std::max(kHarmlessExcess, excess_in_busy_blocks(before, after, map)));
+  const double excess = excess_over_quiet_blocks(before, after, map, expected_in_a_block(noise));
+  trial.restraint = std::sqrt(kHarmlessExcess / std::max(kHarmlessExcess, excess));
   return trial;
 }
 

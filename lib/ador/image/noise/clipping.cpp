@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <numbers>
-#include <span>
 
 namespace ador::detail {
 namespace {
@@ -41,12 +40,16 @@ double unclipped(double mean) {
 }
 
 template <class T>
-void unclip(double level, double inward, cv::Mat_<T> means) {
+void unclip(double level, double inward, const cv::Mat1f& gains, cv::Mat_<T> means) {
   const double over_inward = 1 / inward;
   for (int y = 0; y < means.rows; ++y) {
-    for (T& mean : std::span(means[y], means.cols)) {
-      if (const double distance = (mean - level) * over_inward; distance < kUnclippedBeyond) {
-        mean = static_cast<T>(level + inward * unclipped(distance));
+    T* row = means[y];
+    const float* gain = gains.empty() ? nullptr : gains[y];
+    for (int x = 0; x < means.cols; ++x) {
+      const double own = gain == nullptr ? 1 : gain[x];
+      if (const double distance = (row[x] - level) * over_inward;
+          distance < kUnclippedBeyond * own && own > 0) {
+        row[x] = static_cast<T>(level + inward * own * unclipped(distance / own));
       }
     }
   }
@@ -65,12 +68,12 @@ double Clipping::variance_share(double mean, double sigma) const {
   return share;
 }
 
-void Clipping::undo(double sigma, cv::Mat means) const {
+void Clipping::undo(double sigma, const cv::Mat1f& gains, cv::Mat means) const {
   double inward = sigma;
   for (const std::optional<double>& level : levels) {
     if (level) {
-      means.depth() == CV_32F ? unclip<float>(*level, inward, means)
-                              : unclip<double>(*level, inward, means);
+      means.depth() == CV_32F ? unclip<float>(*level, inward, gains, means)
+                              : unclip<double>(*level, inward, gains, means);
     }
     inward = -inward;
   }

@@ -17,7 +17,8 @@ struct Clipping {
   [[nodiscard]] double variance_share(double mean, double sigma) const;
 
   /// Turns means of clipped samples, floats or doubles, into those from before the clipping.
-  void undo(double sigma, cv::Mat means) const;
+  /// `gains`, unless it is empty, multiplies `sigma` at each pixel.
+  void undo(double sigma, const cv::Mat1f& gains, cv::Mat means) const;
 };
 
 }  // namespace ador::detail

@@ -6,7 +6,9 @@
 // So a busy site is judged by what the quiet ones show. tools/fit/estimator.py is the plain form.
 #include "ador/image/noise/estimator.hpp"
 
+#include <algorithm>
 #include <numbers>
+#include <numeric>
 
 #include "ador/image/learned/weights_file.hpp"
 
@@ -104,6 +106,17 @@ SiteEstimates read_out(const Eigen::MatrixXf& hidden, const Sites& sites) {
 }
 
 }  // namespace
+
+double SiteEstimates::median_log_variance() const {
+  std::vector<Eigen::Index> order(log_variance.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](Eigen::Index i) { return log_variance[i]; });
+  double left = weight.cast<double>().sum() / 2;
+  return log_variance[*std::find_if(order.begin(), order.end() - 1, [&](Eigen::Index i) {
+    left -= weight[i];
+    return left <= 0;
+  })];
+}
 
 PlaneEstimate estimate_plane(const Sites& sites) {
   const Estimator& net = estimator();

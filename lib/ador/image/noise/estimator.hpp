@@ -23,6 +23,9 @@ struct SiteEstimates {
   [[nodiscard]] double mean_log_variance() const {
     return (weight * log_variance).cast<double>().sum() / weight.cast<double>().sum();
   }
+
+  /// The weighted median, which the sites at the rim of a mask do not move.
+  [[nodiscard]] double median_log_variance() const;
 };
 
 struct PlaneEstimate : SiteEstimates {

@@ -10,6 +10,7 @@
 #include "ador/core/tiles.hpp"
 #include "ador/image/filters/pyramid.hpp"
 #include "ador/image/metrics/statistics.hpp"
+#include "ador/image/noise/drawn.hpp"
 #include "ador/image/noise/immerkaer.hpp"
 #include "ador/image/noise/noise_map.hpp"
 #include "ador/image/noise/ramp.hpp"
@@ -49,6 +50,8 @@ class Survey {
     }
     origin = work_depth_for(sample.depth()) == CV_64F ? statistics.lowest : 0;
     look(std::vector(sample.channels(), Stabiliser(origin, unit)), Colours::Primary);
+    has_noise = !is_bilevel(filled, statistics.lowest, statistics.highest) &&
+                finds_noise(statistics.lowest);
   }
 
   void look(const std::vector<Stabiliser>& transform, Colours colours) {
@@ -84,16 +87,12 @@ class Survey {
                                        [&](Eigen::Index i) { return values(sites[0].places[i]); });
   }
 
-  [[nodiscard]] bool has_noise() const {
-    for (size_t plane = 0; plane < planes.size(); ++plane) {
-      if (at_sites(field(plane).presence()).mean() > kNegligibleShare) {
-        return true;
-      }
-    }
-    return false;
+  [[nodiscard]] double typical_sigma(size_t plane) const {
+    return unit * std::exp2(planes[plane].median_log_variance() / 2);
   }
 
   cv::Mat filled;
+  bool has_noise = false;
   int stride;
   // The first look is at (sample - origin) / unit.
   double unit;
@@ -102,6 +101,21 @@ class Survey {
   std::vector<PlaneEstimate> planes;
 
  private:
+  [[nodiscard]] bool finds_noise(double lowest) const {
+    const auto is_measured = [&](Eigen::Index i) {
+      const cv::Rect block(sites[0].places[i] * stride + cv::Point(4, 4), cv::Size(8, 8));
+      return is_drawn(filled(block), lowest) ? 0.0F : 1.0F;
+    };
+    const Eigen::ArrayXf measured =
+        Eigen::ArrayXf::NullaryExpr(std::ssize(sites[0].places), is_measured);
+    for (size_t plane = 0; plane < planes.size(); ++plane) {
+      if ((at_sites(field(plane).presence()) * measured).mean() > kNegligibleShare) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   cv::Mat1b holes_;
 };
 
@@ -155,9 +169,7 @@ void add_channel(const Survey& survey, int c, double highest, NoiseModel& model)
   curve.origin = survey.origin + survey.unit * curve.origin;
   curve.scale *= survey.unit;
   model.stabilisers.emplace_back(curve, highest);
-  const double sigma = curve.is_flat()
-                           ? curve.scale
-                           : survey.unit * std::exp2(survey.planes[c].mean_log_variance() / 2);
+  const double sigma = curve.is_flat() ? curve.scale : survey.typical_sigma(c);
   model.channels.push_back({sigma, unclipped ? piles : Clipping()});
   for (const double knot : curve.knots) {
     const double ratio = curve.scale * std::exp2(knot / 2) / sigma;
@@ -180,8 +192,7 @@ NoiseModel curves_from(const Survey& survey, const SampleStatistics& statistics)
 
 void add_spectra(const Survey& survey, NoiseModel& model) {
   // Clipping calms the noise, but the network is to see the noise of the rest of the image.
-  const bool is_clipped =
-      std::ranges::any_of(model.channels, [](const auto& one) { return one.clipping.any(); });
+  const bool is_clipped = model.is_clipped();
   double power = 0;
   for (const PlaneEstimate& plane : survey.planes) {
     power += std::exp2(plane.mean_log_variance()) / static_cast<double>(survey.planes.size());
@@ -236,6 +247,10 @@ bool is_too_small_for_sites(const cv::Mat& sample) {
 
 }  // namespace
 
+bool NoiseModel::is_clipped() const {
+  return std::ranges::any_of(channels, [](const Channel& one) { return one.clipping.any(); });
+}
+
 cv::Mat1f NoiseModel::map(const cv::Mat& image) const {
   return mapper ? mapper->map(image, stabilisers) : cv::Mat1f();
 }
@@ -249,7 +264,7 @@ NoiseModel model_noise(const cv::Mat& sample, std::optional<double> white_sigma)
     return white_model(sample, statistics, white_sigma ? *white_sigma : immerkaer_sigma(sample));
   }
   Survey survey(sample, statistics);
-  if (!survey.has_noise()) {
+  if (!survey.has_noise) {
     return {};
   }
   NoiseModel model = curves_from(survey, statistics);
@@ -281,8 +296,8 @@ double typical_sigma(const cv::Mat& sample) {
       continue;
     }
     const Survey survey(group, statistics);
-    for (size_t p = 0; p < survey.planes.size() && survey.has_noise(); ++p) {
-      sigma = std::hypot(sigma, survey.unit * std::exp2(survey.planes[p].mean_log_variance() / 2));
+    for (size_t p = 0; p < survey.planes.size() && survey.has_noise; ++p) {
+      sigma = std::hypot(sigma, survey.typical_sigma(p));
     }
   }
   return sigma / std::sqrt(sample.channels());

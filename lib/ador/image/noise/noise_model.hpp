@@ -31,6 +31,8 @@ struct NoiseModel {
   std::array<Spectrum, kLevels> spectra{};    ///< of the stabilised image, and of that halved
   std::shared_ptr<const NoiseMapper> mapper;  ///< null if the noise is alike everywhere
 
+  [[nodiscard]] bool is_clipped() const;
+
   /// For an image without holes, or a band of one. It is empty without a mapper.
   [[nodiscard]] cv::Mat1f map(const cv::Mat& image) const;
 };

@@ -101,8 +101,13 @@ double VarianceCurve::variance_at(double z) const {
     const auto knot = static_cast<size_t>(place);
     return std::exp2(std::lerp(knots[knot], knots[knot + 1], place - static_cast<double>(knot)));
   }
-  const double rise = is_flat() ? 0 : knots.back() - knots[knots.size() - 2];
-  return std::exp2(knots.back() + std::clamp(rise, 0.0, spacing) * (place - last));
+  // Beyond what was measured, it grows at most like photon noise, counted from 0 or the origin.
+  const double rise = is_flat() ? 0 : (knots.back() - knots[knots.size() - 2]) / spacing;
+  const double end = std::exp2(last * spacing);
+  const double offset = std::max(0.0, origin / scale - 1);
+  const double power = std::clamp(rise * (end + offset) / end, 0.0, 1.0);
+  return std::exp2(knots.back()) *
+         std::pow((1 + std::max(0.0, z) + offset) / (end + offset), power);
 }
 
 double VarianceCurve::sigma_at(double x) const {
@@ -112,9 +117,11 @@ double VarianceCurve::sigma_at(double x) const {
 VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride) {
   const double mean = estimates.mean_log_variance();
   std::vector<Eigen::Index> used;
-  const float least_presence = estimates.presence.maxCoeff() / 4;
-  for (Eigen::Index i = 0; i < estimates.presence.size(); ++i) {
-    if (estimates.presence[i] >= least_presence) {
+  // Under a sharp star the noise is guessed, and all such guesses err alike. So a site must have
+  // its variance to within a factor of two, or be among the best.
+  const float least_weight = std::min(1.0F, estimates.weight.maxCoeff() / 4);
+  for (Eigen::Index i = 0; i < estimates.weight.size(); ++i) {
+    if (estimates.weight[i] >= least_weight) {
       used.push_back(i);
     }
   }
