@@ -7,6 +7,7 @@ from collections import defaultdict
 
 import flow_speed
 import image_speed
+import ringing
 from measuring import BUILD, print_table
 
 
@@ -33,6 +34,7 @@ TABLES = {
     "diffusion": image_speed.diffusion,
     "denoising": image_speed.denoising,
     "command": image_speed.command,
+    "ringing": ringing.ringing,
     "same-grid": flow_speed.same_grid,
     "same-error": flow_speed.same_error,
     "scaling": flow_speed.scaling,

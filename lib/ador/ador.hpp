@@ -17,5 +17,6 @@
 #include "ador/image/denoise.hpp"
 #include "ador/image/enhance.hpp"
 #include "ador/image/noise.hpp"
+#include "ador/image/oscillations.hpp"
 #include "ador/image/perona_malik.hpp"
 #include "ador/image/quality.hpp"

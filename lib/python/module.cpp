@@ -58,6 +58,12 @@ std::vector<cv::Mat> slices_of(const Array& array) {
   return slices;
 }
 
+void copy_slices(const std::vector<cv::Mat>& from, const std::vector<cv::Mat>& to) {
+  for (size_t z = 0; z < from.size(); ++z) {
+    from[z].copyTo(to[z]);
+  }
+}
+
 // Calls `work(progress)` without the interpreter lock. Ctrl-C cancels it.
 template <class Work>
 auto unlocked(const Work& work) {
@@ -110,9 +116,34 @@ void perona_malik_array(const Input& image, const Output& result, const EdgeArgu
     }
     std::vector<cv::Mat> slices;
     perona_malik_3d(from, slices, cv::Vec3d(spacing->data()), options, progress);
-    for (size_t z = 0; z < slices.size(); ++z) {
-      slices[z].copyTo(to[z]);
+    copy_slices(slices, to);
+  });
+}
+
+// `periodic` is by x, y and z.
+void reduce_oscillations_array(const Input& image, const Output& result, const EdgeArgument& edge,
+                               std::optional<double> kappa, std::optional<int> iterations,
+                               std::optional<double> step, double strength,
+                               const std::array<bool, 3>& periodic) {
+  const auto border = [&](size_t axis) {
+    return Border{periodic.at(axis) ? Border::Kind::Periodic : Border::Kind::NoFlux};
+  };
+  const OscillationOptions options{{border(0), border(0), border(1), border(1)},
+                                   strength,
+                                   shape_of(edge),
+                                   kappa,
+                                   iterations,
+                                   step};
+  const std::vector<cv::Mat> from = slices_of(image);
+  const std::vector<cv::Mat> to = slices_of(result);
+  unlocked([&](const Progress& progress) {
+    if (from.size() == 1) {
+      reduce_oscillations(from[0], to[0], options, progress);
+      return;
     }
+    std::vector<cv::Mat> slices;
+    reduce_oscillations_3d(from, slices, options, border(2), progress);
+    copy_slices(slices, to);
   });
 }
 
@@ -181,6 +212,9 @@ void define(nb::module_& module) {
              nb::arg("kappa").none(), nb::arg("iterations").none(), nb::arg("step").none(),
              nb::arg("neighbours"), nb::arg("regularisation"), nb::arg("sigma").none(),
              nb::arg("strength"), nb::arg("spacing").none());
+  module.def("reduce_oscillations", reduce_oscillations_array, exact("image"), exact("result"),
+             nb::arg("edge"), nb::arg("kappa").none(), nb::arg("iterations").none(),
+             nb::arg("step").none(), nb::arg("strength"), nb::arg("periodic"));
   module.def("apply_edge_function", apply_edge_function, nb::arg("edge"), nb::arg("kappa"),
              exact("values"));
   module.def("edge_stopping_names", detail::edge_stopping_names);

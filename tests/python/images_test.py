@@ -111,3 +111,26 @@ def test_other_threads_run_meanwhile_and_ctrl_c_stops_it():
     with pytest.raises(KeyboardInterrupt):
         ador.perona_malik(image, kappa=1, iterations=10**6)
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_oscillations_wrap_around_along_the_axis_that_is_named(axis):
+    volume = noise(9, 12, 7)
+    periodic = [other == axis for other in range(3)]
+    result = ador.reduce_oscillations(volume, periodic=periodic)
+    rolled = ador.reduce_oscillations(np.roll(volume, 3, axis), periodic=periodic)
+    assert np.array_equal(np.roll(result, 3, axis), rolled)
+    assert result.mean() == pytest.approx(volume.mean(), rel=1e-13)
+    assert result.std() < 0.9 * volume.std()
+
+
+def test_oscillations_take_lines_and_vectors():
+    overshoot = np.array([0, 0, 0, 0, 1.1, 1, 1, 1, 1])
+    assert ador.reduce_oscillations(overshoot).max() < 1.01
+    vectors = noise(2, 12, 9).astype(np.float32)
+    result = ador.reduce_oscillations(vectors, channel_axis=0)
+    assert (result.shape, result.dtype) == (vectors.shape, vectors.dtype)
+    with pytest.warns(UserWarning, match="channel_axis"):
+        ador.reduce_oscillations(noise(12, 9, 2))
+    with pytest.raises(ValueError, match="periodic"):
+        ador.reduce_oscillations(overshoot, periodic=(True, False))

@@ -26,10 +26,14 @@ inline double rms(const cv::Mat& a, const cv::Mat& b) {
          std::sqrt(static_cast<double>(a.total() * a.channels()));
 }
 
-/// In decibels.
+/// Both are in decibels.
+inline double gain_between(const cv::Mat& before, const cv::Mat& after, const cv::Mat& clean) {
+  return 20 * std::log10(rms(before, clean) / rms(after, clean));
+}
+
 inline double gain_of(const cv::Mat& noisy, const cv::Mat& clean,
                       const DenoiseOptions& options = {}) {
-  return 20 * std::log10(rms(noisy, clean) / rms(denoised(noisy, options), clean));
+  return gain_between(noisy, denoised(noisy, options), clean);
 }
 
 inline cv::Mat sample_photo(const std::string& name) {

@@ -9,6 +9,7 @@
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/formula/parser.hpp"
+#include "ador/image/filters/ringing.hpp"
 #include "ador/io/case/find_case.hpp"
 #include "ador/io/fields/field_file.hpp"
 #include "ador/io/image/sink.hpp"
@@ -42,19 +43,20 @@ void write_report(const ComparisonReport& report, const Path& folder, const Cons
   }
 }
 
-void save_noisy(const detail::ImageComparisonOptions& options, const detail::PageInfo& clean,
-                const Console& console) {
-  detail::PageInfo page{.size = clean.size,
-                        .depth = options.noisy.depth(),
+// With the colours and orientation of the image that it was made from.
+void save(const cv::Mat& samples, const Path& path, const detail::PageInfo& clean,
+          const Console& console) {
+  detail::make_folder(path.parent_path());
+  detail::PageInfo page{.size = samples.size(),
+                        .depth = samples.depth(),
                         .colours = clean.colours,
                         .roles = clean.roles,
                         .min_is_white = clean.min_is_white};
   std::erase_if(page.roles, [](detail::Role role) { return !is_filtered(role); });
   page.metadata.set_orientation(clean.metadata.orientation());
   const detail::FileInfo file{{page}};
-  detail::ImageSink sink(options.noisy_file, file, detail::output_format(options.noisy_file),
-                         {console.existing()});
-  sink.write(options.noisy);
+  detail::ImageSink sink(path, file, detail::output_format(path), {console.existing()});
+  sink.write(samples);
   sink.commit();
 }
 
@@ -85,11 +87,18 @@ class Compare : public Verb {
          detail::built_in_case_names()},
         {"-o,--output", "DIR", &output_, "The folder to write to"},
         {"--edges", "A,B,C", &edges_,
-         "Edge functions, by name or as formulas; by default all eight"},
+         "Edge functions, by name or as formulas; by default all built-in ones"},
         {"--reference", "CLEAN", &reference_,
          "The clean image; for a folder, a folder with the same names"},
         {"--add-noise", "S", &add_noise_,
          "The input is clean: add white noise of this sigma, or share like 10%"},
+        {"--add-ringing", "", &add_ringing_,
+         "The input is clean: cut off its spectrum, and compare on the ringing"},
+        {"--method",
+         "NAME",
+         &method_,
+         "Rank the functions in perona-malik, the default, or in ador, on ringing",
+         {"perona-malik", "ador"}},
         {"--seed", "N", &seed_, "For the added noise; by default 1"}};
     settings_.declare(flags);
     flags.push_back({"--cells", "N|NxM", &cells_, "For a case: the size of its grid"});
@@ -99,6 +108,7 @@ class Compare : public Verb {
         "Rank edge-stopping functions on an image, or schemes on a flow.",
         {"ador compare noisy.png -o comparison",
          "ador compare clean.png --add-noise 25 --edges 'tukey,1/(1+(s/kappa)^3)' -o comparison",
+         "ador compare clean.png --method ador --add-ringing -o comparison",
          "ador compare burgers-shock -o comparison"},
         flags};
   }
@@ -109,6 +119,7 @@ class Compare : public Verb {
     detail::require(!(reference_ && add_noise_),
                     "--add-noise makes the input its own reference; leave out --reference");
     detail::require(add_noise_ || !seed_, "--seed is for added noise; give --add-noise too");
+    check_ringing_flags();
     const Path folder = *output_;
     require_room_in(folder, console);
     ComparisonReport report;
@@ -140,8 +151,29 @@ class Compare : public Verb {
            detail::is_case_name(*input_);
   }
 
+  [[nodiscard]] bool is_of_ringing() const {
+    return method_
+               ? detail::choose<bool>("method", *method_, {{"perona-malik", false}, {"ador", true}})
+               : add_ringing_;
+  }
+
+  void check_ringing_flags() const {
+    detail::require(!add_ringing_ || is_of_ringing(),
+                    "--add-ringing is for --method ador; leave one of them out");
+    detail::require(!(add_ringing_ && reference_),
+                    "--add-ringing makes its own reference; leave out --reference");
+    detail::require(
+        !is_of_ringing() || !(add_noise_ || settings_.kappa || settings_.step ||
+                              settings_.neighbours || settings_.regularise || settings_.sigma),
+        "some of these flags are for noise; with --method ador, use --edges, --iterations, and "
+        "--reference or --add-ringing");
+  }
+
   [[nodiscard]] std::vector<std::string> edges() const {
     std::vector<std::string> names = edges_ ? split_list(*edges_) : detail::edge_stopping_names();
+    if (!edges_ && is_of_ringing()) {
+      std::ranges::copy(detail::edge_activated_names(), std::back_inserter(names));
+    }
     detail::require(names.size() <= kMaxEdges, "--edges has ", names.size(),
                     " functions; give at most ", kMaxEdges);
     detail::require(std::set(names.begin(), names.end()).size() == names.size(),
@@ -151,10 +183,11 @@ class Compare : public Verb {
 
   ComparisonReport compare_flow(Console& console) const {
     const detail::CaseSource source = detail::find_case(*input_, detail::read_field_file);
-    detail::require(!(reference_ || add_noise_ || settings_.iterations || settings_.step ||
-                      settings_.neighbours || settings_.regularise || settings_.sigma),
-                    "some of these flags are for images; with a case, use --edges, a plain "
-                    "--kappa, --cells and --set");
+    detail::require(
+        !(reference_ || add_noise_ || add_ringing_ || method_ || settings_.iterations ||
+          settings_.step || settings_.neighbours || settings_.regularise || settings_.sigma),
+        "some of these flags are for images; with a case, use --edges, a plain "
+        "--kappa, --cells and --set");
     for (const std::string& edit : edits_) {
       detail::require(!edit.starts_with("scheme"),
                       "compare chooses the schemes itself; leave out --set ", edit);
@@ -191,7 +224,8 @@ class Compare : public Verb {
         .edges = edges(),
         .settings = settings_.options_for([&] { return range; }),
         .added_noise = in_sample_values("--add-noise", add_noise_, [&] { return range; }),
-        .range = range};
+        .range = range,
+        .is_of_ringing = is_of_ringing()};
     if (!reference.empty()) {
       detail::ImageSource clean(reference);
       require_like(clean, source);
@@ -210,13 +244,26 @@ class Compare : public Verb {
       options.noisy_file = folder / "noisy.tif";
       options.extension = ".tif";
     }
-    const detail::ImageComparison comparison = compare_on_image(options, progress);
-    if (options.added_noise) {
-      detail::make_folder(folder);
-      save_noisy(options, page.info, console);
+    if (add_ringing_) {
+      // Each new pixel should be the mean of several, but a small image must keep some size.
+      options.added_ringing = std::min(image.rows, image.cols) >= 256 ? 4 : 2;
+      const detail::RingingTest test = detail::make_ringing_test(image, options.added_ringing);
+      options.noisy = test.ringing;
+      options.reference = test.clean;
+      options.noisy_file = folder / "ringing.tif";
+      options.reference_file = folder / "reference.tif";
+      options.extension = ".tif";
     }
-    for (const detail::Contender& one : comparison.contenders) {
-      ranking.push_back({one.edge, one.mode, one.tuned, one.psnr, one.ssim, one.estimated_psnr});
+    const detail::ImageComparison comparison = compare_on_image(options, progress);
+    if (options.added_noise || add_ringing_) {
+      save(options.noisy, options.noisy_file, page.info, console);
+    }
+    if (add_ringing_) {
+      save(options.reference, options.reference_file, page.info, console);
+    }
+    for (detail::Contender one : comparison.contenders) {
+      one.shown = one.overview = cv::Mat();
+      ranking.push_back(one);
     }
     return report_on(comparison, options, display);
   }
@@ -251,7 +298,7 @@ class Compare : public Verb {
         fmt::format("Means over {} images, each with its own settings; those shown are the ones "
                     "with the median kappa.",
                     images.size())};
-    if (!reference_ && !add_noise_) {
+    if (!reference_ && !add_noise_ && !add_ringing_) {
       summary.notes.emplace_back("There is no reference, so PSNR is an estimate.");
     }
     summary.page = detail::html_page(
@@ -266,6 +313,8 @@ class Compare : public Verb {
   std::optional<std::string> edges_;
   std::optional<std::string> reference_;
   std::optional<std::string> add_noise_;
+  bool add_ringing_ = false;
+  std::optional<std::string> method_;
   std::optional<int> seed_;
   PeronaMalikFlags settings_;
   std::optional<std::string> cells_;

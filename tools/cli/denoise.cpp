@@ -23,7 +23,8 @@ class Denoise : public Verb {
  public:
   Description describe() override {
     std::vector<Flag> flags{
-        {"inputs", "FILE", &inputs_, "Images, or folders of them; - is standard input"},
+        {"inputs", "FILE", &inputs_,
+         "Images, folders of them, or a flow's frames; - is standard input"},
         {"-o,--output", "OUT|DIR", &output_,
          "Where to write; by default beside the input, as NAME-denoised; - is standard output"}};
     method_.declare(flags);
@@ -32,9 +33,10 @@ class Denoise : public Verb {
         {"--reference", "CLEAN", &reference_, "Report PSNR and SSIM against this image"});
     flags.push_back({"--max-pixels", "N", &max_pixels_, "Refuse a larger page; by default 4e9"});
     return {"denoise",
-            "Remove noise from images, and keep their edges.",
+            "Remove noise or ringing from images, and keep their edges.",
             {"ador denoise photo.jpg", "ador denoise scans -o clean/",
              "ador denoise stack.tif --volume --output-type float32",
+             "ador denoise ringing.png --method ador",
              "ador denoise in.png -o out.png --edge tukey --kappa 20% --iterations 10"},
             flags};
   }
@@ -133,9 +135,13 @@ class Denoise : public Verb {
       return pages == 1 ? "" : fmt::format("{} pages, one by one; ", pages);
     }
     const int volumes = record["volumes"];
-    return fmt::format("{} slices in {} volume{}, with the spacing {:.4g}; ", pages, volumes,
-                       volumes > 1 ? "s" : "",
-                       fmt::join(record["spacing"].get<std::vector<double>>(), ","));
+    const std::string spacing =
+        record.contains("spacing")
+            ? fmt::format(", with the spacing {:.4g}",
+                          fmt::join(record["spacing"].get<std::vector<double>>(), ","))
+            : "";
+    return fmt::format("{} slices in {} volume{}{}; ", pages, volumes, volumes > 1 ? "s" : "",
+                       spacing);
   }
 
   void tell(const Json& record, Console& console) const {

@@ -58,8 +58,8 @@ std::string classic_account(const std::string& method, const Settings& all) {
       "{}{}, {}, kappa {}, {} {} {}",
       first["sigma"].is_null() ? "" : fmt::format("noise sigma {}; ", spread_of(all, "sigma", 3)),
       method, first["edge"].get<std::string>(), spread_of(all, "kappa", 4),
-      spread_of(all, "iterations", 7), method == "perona-malik" ? "steps of" : "cycles of time",
-      spread_of(all, "step", 3));
+      spread_of(all, "iterations", 7),
+      method.ends_with("enhancing") ? "cycles of time" : "steps of", spread_of(all, "step", 3));
 }
 
 // "page 3", "channels 1, 2" or "40 pages", counted from 1.

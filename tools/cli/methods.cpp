@@ -45,6 +45,14 @@ void note_findings(const detail::DenoiseFindings& found, bool rounds, detail::No
   }
 }
 
+OscillationOptions oscillation_options(const PeronaMalikOptions& given) {
+  return {.strength = given.strength,
+          .edge = given.edge,
+          .kappa = given.kappa,
+          .iterations = given.iterations,
+          .step = given.step};
+}
+
 // Empty if it did act.
 std::string why_idle(bool acts, const PeronaMalikOptions& options) {
   if (acts) {
@@ -63,7 +71,8 @@ detail::Choices<MethodFlags::Method> MethodFlags::methods() {
           {"super-diffusion", Method::Learned},
           {"perona-malik", Method::PeronaMalik},
           {"edge-enhancing", Method::EdgeEnhancing},
-          {"coherence-enhancing", Method::CoherenceEnhancing}};
+          {"coherence-enhancing", Method::CoherenceEnhancing},
+          {"ador", Method::Ador}};
 }
 
 void MethodFlags::declare(std::vector<Flag>& flags) {
@@ -98,15 +107,18 @@ MethodFlags::Method MethodFlags::method() const {
 void MethodFlags::check() const {
   const bool fitted = method() == Method::Learned;
   const bool classic = method() == Method::PeronaMalik;
+  const bool is_ador = method() == Method::Ador;
   const std::vector<std::pair<std::string_view, bool>> ignored{
       {"--edge", edge_ && fitted},
       {"--kappa", settings_.kappa && fitted},
       {"--step", settings_.step && fitted},
       {"--iterations", settings_.iterations && fitted},
-      {"--volume", volume_ && !classic},
-      {"--regularise", settings_.regularise && fitted},
+      {"--volume", volume_ && !classic && !is_ador},
+      {"--spacing", spacing_ && is_ador},
+      {"--sigma", settings_.sigma && is_ador},
+      {"--regularise", settings_.regularise && (fitted || is_ador)},
       {"--neighbours", settings_.neighbours && !classic},
-      {"--integrate", integrate_ && (fitted || classic)}};
+      {"--integrate", integrate_ && (fitted || classic || is_ador)}};
   for (const auto& [flag, is_ignored] : ignored) {
     detail::require(!is_ignored, flag, " has no meaning for ", name(),
                     "; leave it out, or choose another --method");
@@ -126,8 +138,10 @@ std::optional<cv::Vec3d> MethodFlags::spacing() const {
 }
 
 PeronaMalikOptions MethodFlags::options_for(const Range& range) const {
-  PeronaMalikOptions options = settings_.options_for(range);
-  options.edge = detail::parse_edge(edge_.value_or("lorentz"));
+  const EdgeShape edge = detail::parse_edge(edge_.value_or("lorentz"));
+  const bool has_units = method() != Method::Ador || !detail::is_edge_stopping(edge);
+  PeronaMalikOptions options = settings_.options_for(has_units ? range : [] { return 1.0; });
+  options.edge = edge;
   options.strength = strength_.value_or(1);
   return options;
 }
@@ -152,11 +166,18 @@ void MethodFlags::apply_to_volumes(const detail::FileJob& job, const PeronaMalik
   const std::vector<detail::PageInfo>& pages = job.source.info().pages;
   filter_volumes(job, [&](const detail::Part& part, std::vector<cv::Mat>& slices,
                           const Progress& progress) {
-    const std::optional<cv::Vec3d> known = spacing_ ? spacing() : pages[part.pages[0]].spacing;
-    const cv::Vec3d voxel = known.value_or(cv::Vec3d(1, 1, 1));
     if (slices.size() == 1 && pages.size() > 1) {
       notes.insert("pages that are channels, times or separate images were filtered one by one");
-    } else if (!known && slices.size() > 1) {
+    }
+    if (method() == Method::Ador) {
+      const OscillationSummary used =
+          reduce_oscillations_3d(slices, slices, oscillation_options(options), {}, progress);
+      findings.add(part, settings_of(used), why_idle(used.iterations > 0, options));
+      return;
+    }
+    const std::optional<cv::Vec3d> known = spacing_ ? spacing() : pages[part.pages[0]].spacing;
+    const cv::Vec3d voxel = known.value_or(cv::Vec3d(1, 1, 1));
+    if (!known && slices.size() > 1) {
       notes.insert(
           "the file does not give the size of a voxel, so cubes were assumed; see --spacing");
     }
@@ -195,6 +216,12 @@ detail::FilterPlan MethodFlags::plan(const detail::Part& part, const cv::Mat& sa
     findings.add(part, settings, why_idle(used.iterations > 0, options));
     return classic;
   }
+  if (method() == Method::Ador) {
+    OscillationSummary used;
+    detail::FilterPlan ador = detail::plan_oscillations(sample, oscillation_options(options), used);
+    findings.add(part, settings_of(used), why_idle(used.iterations > 0, options));
+    return ador;
+  }
   EnhanceSummary used;
   detail::FilterPlan enhancing =
       detail::plan_enhancing(sample, method() == Method::CoherenceEnhancing,
@@ -212,6 +239,12 @@ detail::FilterPlan MethodFlags::plan(const detail::Part& part, const cv::Mat& sa
                 {"sigma", used.sigma}},
                why_idle(used.cycles > 0, options));
   return enhancing;
+}
+
+Json MethodFlags::settings_of(const OscillationSummary& used) const {
+  return {{"method", name()},    {"edge", edge_.value_or("lorentz")},
+          {"kappa", used.kappa}, {"iterations", used.iterations},
+          {"step", used.step},   {"sigma", Json()}};
 }
 
 Json MethodFlags::settings_of(const PeronaMalikSummary& used,

@@ -25,7 +25,7 @@ class MethodFlags {
              detail::Notes& notes) const;
 
  private:
-  enum class Method { Learned, PeronaMalik, EdgeEnhancing, CoherenceEnhancing };
+  enum class Method { Learned, PeronaMalik, EdgeEnhancing, CoherenceEnhancing, Ador };
 
   [[nodiscard]] std::string name() const;
   static detail::Choices<Method> methods();
@@ -37,6 +37,7 @@ class MethodFlags {
                           detail::Notes& notes) const;
   void apply_to_volumes(const detail::FileJob& job, const PeronaMalikOptions& options,
                         Findings& findings, detail::Notes& notes) const;
+  [[nodiscard]] Json settings_of(const OscillationSummary& used) const;
   [[nodiscard]] Json settings_of(const PeronaMalikSummary& used,
                                  const PeronaMalikOptions& options) const;
 

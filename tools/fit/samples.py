@@ -36,7 +36,7 @@ def opponent(image: ndarray) -> Tensor:
 
 
 def expected(noisy: ndarray, clean: ndarray) -> ndarray:
-    """The mean of one noisy channel. Clipping and the stabiliser's bend move it from the clean one."""
+    """The mean of a noisy channel, which clipping and the stabiliser move from the clean one."""
     knots = np.unique(np.quantile(clean[::3, ::3], np.linspace(0, 1, BINS)))
     bins = np.searchsorted(knots[1:-1], clean.ravel())
     counts = np.bincount(bins)

@@ -64,7 +64,7 @@ def shaper(side: int, dice: Dice, is_sampled: bool) -> Callable[[ndarray], ndarr
 
 
 def additive(scene: ndarray, dice: Dice) -> Shot:
-    """White or correlated noise, which may have heavy tails, vary over the picture, or be clipped."""
+    """White or correlated noise, which may have heavy tails, vary with place, or be clipped."""
     side, _, channels = scene.shape
     sigma = dice.scale(1.5, 60) * np.ones((side, side, 1), np.float32)
     if dice.chance(0.2):

@@ -86,6 +86,21 @@ std::vector<std::string> edge_stopping_names() {
   return names;
 }
 
+std::vector<std::string> edge_activated_names() {
+  std::vector<std::string> names;
+  for (const EdgeEntry& entry : edge_catalogue()) {
+    if (entry.of_ratio(0) == 0) {
+      names.emplace_back(entry.name);
+    }
+  }
+  return names;
+}
+
+bool is_edge_stopping(const EdgeShape& shape) {
+  const Edge* built_in = std::get_if<Edge>(&shape);
+  return built_in != nullptr && std::ranges::count(edge_stopping_functions(), *built_in) > 0;
+}
+
 double kappa_for(const EdgeShape& shape, double s, double share) {
   // A formula need not be a function of s/kappa alone, so it is probed at the scale that matters.
   const EdgeFunction edge(shape, s);

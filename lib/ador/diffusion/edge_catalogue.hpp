@@ -18,6 +18,10 @@ struct EdgeEntry {
 std::span<const EdgeEntry> edge_catalogue();
 
 std::vector<std::string> edge_stopping_names();
+std::vector<std::string> edge_activated_names();
+
+/// Whether it is one of `edge_stopping_functions`.
+bool is_edge_stopping(const EdgeShape& shape);
 
 /// The kappa at which `g(s)` has fallen to `share` of `g(0)`; `s` itself if it never falls so far.
 /// This is how different functions are put on an equal footing.

@@ -6,7 +6,8 @@
 // Lax-Friedrichs splitting. `E` is the energy of the fifth differences, and `B` the least energy of
 // the first three differences nearby. Dividing by the smoothest neighbour tells a jump from a short
 // wave. Diffusion that an edge function switches on is the idea of Wei's ADOR; docs/methods.md has
-// the details. Included once for each SIMD target.
+// the details. `reduce_oscillations` runs the sensor and the limited flux on images. Included once
+// for each SIMD target.
 #if defined(ADOR_DIFFUSION_EDGE_FLUX_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef ADOR_DIFFUSION_EDGE_FLUX_INL
 #undef ADOR_DIFFUSION_EDGE_FLUX_INL
@@ -113,6 +114,38 @@ HWY_INLINE Doubles limit_wide_flux(const FaceStencil& field, Doubles wide, Doubl
   return hn::Min(hn::Max(wide, eighth_order - bound), eighth_order + bound);
 }
 
+/// The edge strength at a face, from the members of a `FaceStencil`: `s^2 = roughness / slopes`.
+struct EdgeSensor {
+  Doubles roughness;  ///< `E`
+  Doubles slopes;     ///< `B`, which is never 0
+  Doubles seventh_difference;
+
+  HWY_INLINE EdgeSensor(const std::array<Doubles, 7>& a, Doubles scale) {
+    const auto second = differences(differences(a));
+    const auto fourth = differences(differences(second));
+    const auto slope_at = [&](size_t j) HWY_ATTR {
+      const Doubles curvature = splat(0.5) * (a[j + 1] - a[j - 1]);
+      return hn::MulAdd(a[j], a[j],
+                        hn::MulAdd(curvature, curvature, second[j - 1] * second[j - 1]));
+    };
+    roughness = sum_of_squares(fourth);
+    slopes = hn::Min(hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))),
+                     slope_at(3)) +
+             negligible_in(scale);
+    seventh_difference = differences(differences(fourth))[0];
+  }
+};
+
+/// `F_limited2`, less the mean of the two cells' fluxes.
+HWY_INLINE Doubles limited_diffusion(const FaceStencil& field, Doubles compression) {
+  const auto& [a, b, speed, scale] = field;
+  const Doubles rightward =
+      limited_slope(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3]), compression);
+  const Doubles leftward = limited_slope(hn::NegMulAdd(speed, a[3], b[3]),
+                                         hn::NegMulAdd(speed, a[4], b[4]), compression);
+  return hn::MulSub(splat(0.25), rightward - leftward, splat(0.5) * speed * a[3]);
+}
+
 /// Replaces each `(s / kappa)^2` by `g`.
 HWY_NOINLINE inline void apply_any_edge(const EdgeFunction& edge, std::span<Doubles> values) {
   for (Doubles& value : values) {
@@ -138,11 +171,9 @@ class EdgeControlledFlux {
     std::array<Doubles, kCount> g;
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
-      const auto second = differences(differences(fields[k].value));
-      const auto fourth = differences(differences(second));
-      central[k] =
-          central[k] + super_diffusion(fields[k].speed, differences(differences(fourth))[0]);
-      g[k] = sum_of_squares(fourth) / (splat(kappa_squared_) * min_slope_energy(fields[k], second));
+      const EdgeSensor sensor(fields[k].value, fields[k].scale);
+      central[k] = central[k] + super_diffusion(fields[k].speed, sensor.seventh_difference);
+      g[k] = sensor.roughness / (splat(kappa_squared_) * sensor.slopes);
     }
     if (HWY_LIKELY(is_butterworth_)) {
 #pragma GCC unroll 4
@@ -161,29 +192,6 @@ class EdgeControlledFlux {
   }
 
  private:
-  // `B`, which is never 0.
-  static HWY_INLINE Doubles min_slope_energy(const FaceStencil& field,
-                                             const std::array<Doubles, 5>& second) {
-    const auto& a = field.value;
-    const auto slope_at = [&](size_t j) HWY_ATTR {
-      const Doubles curvature = splat(0.5) * (a[j + 1] - a[j - 1]);
-      return hn::MulAdd(a[j], a[j],
-                        hn::MulAdd(curvature, curvature, second[j - 1] * second[j - 1]));
-    };
-    return hn::Min(hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))),
-                   slope_at(3)) +
-           negligible_in(field.scale);
-  }
-
-  static HWY_INLINE Doubles limited_diffusion(const FaceStencil& field, Doubles compression) {
-    const auto& [a, b, speed, scale] = field;
-    const Doubles rightward =
-        limited_slope(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3]), compression);
-    const Doubles leftward = limited_slope(hn::NegMulAdd(speed, a[3], b[3]),
-                                           hn::NegMulAdd(speed, a[4], b[4]), compression);
-    return hn::MulSub(splat(0.25), rightward - leftward, splat(0.5) * speed * a[3]);
-  }
-
   const EdgeFunction& edge_;
   bool is_butterworth_;
   double kappa_squared_;

@@ -67,6 +67,7 @@ class PendingFile {
   ~PendingFile();
 
   [[nodiscard]] const Path& path() const { return temporary_; }
+  [[nodiscard]] const Path& target() const { return target_; }
 
   [[nodiscard]] uint64_t size() const { return end_; }
 

@@ -32,23 +32,45 @@ std::vector<cv::Point2d> thinned(const std::vector<cv::Point2d>& points) {
   return kept;
 }
 
-std::string stroke(const Series& series, const std::vector<cv::Point2d>& places, bool dots) {
+// A regular polygon, whose corners and size depend on the place in the palette.
+std::string hollow_mark(cv::Point2d at, int place) {
+  const int corners = std::array{16, 4, 3, 4, 3}.at(place % 5);
+  const double turn = std::array{0.0, 0.5, 0.0, 0.0, 0.5}.at(place % 5);
+  const double radius = 3.2 + 2.2 * (place / 5 % 3);  // NOLINT(bugprone-integer-division)
+  std::string points;
+  for (int i = 0; i < corners; ++i) {
+    const double angle = 2 * CV_PI * (i + turn) / corners;
+    points += fmt::format("{:.2f},{:.2f} ", at.x + radius * std::sin(angle),
+                          at.y - radius * std::cos(angle));
+  }
+  return fmt::format(R"(<polygon points="{}" fill="none"/>)", points);
+}
+
+// `marked` are the places that get a dot or a mark.
+std::string stroke(const Series& series, const std::vector<cv::Point2d>& places,
+                   const std::vector<cv::Point2d>& marked) {
   const bool reference = series.style == Series::Style::Reference;
   const char* colour = reference ? "#111" : kPalette.at(series.colour % kPalette.size());
   const bool dashed = !reference && series.colour >= std::ssize(kPalette);
   std::string path;
-  std::string marks;
   for (const cv::Point2d at : places) {
-    if (std::isfinite(at.y)) {
-      const double y = std::clamp(at.y, -1e5, 1e5);
-      path += fmt::format("{}{:.2f} {:.2f}", path.empty() ? 'M' : 'L', at.x, y);
-      marks += dots ? fmt::format(R"(<circle cx="{:.2f}" cy="{:.2f}" r="1.7"/>)", at.x, y) : "";
+    if (std::isfinite(at.y) && series.style != Series::Style::Scattered) {
+      path += fmt::format("{}{:.2f} {:.2f}", path.empty() ? 'M' : 'L', at.x,
+                          std::clamp(at.y, -1e5, 1e5));
+    }
+  }
+  const bool has_dots = series.style == Series::Style::Dotted;
+  std::string marks;
+  for (const cv::Point2d at : marked) {
+    if (std::abs(at.y) < 1e5) {
+      marks += has_dots ? fmt::format(R"(<circle cx="{:.2f}" cy="{:.2f}" r="1.7"/>)", at.x, at.y)
+                        : hollow_mark(at, series.colour);
     }
   }
   return fmt::format(
-      R"(<path d="{0}" fill="none" stroke="{1}" stroke-width="{2}" stroke-linejoin="round"{3}/><g fill="{1}">{4}</g>)",
-      path, colour, reference || dots ? 0.8 : 1.5, dashed ? R"( stroke-dasharray="5 3")" : "",
-      marks);
+      R"(<path d="{0}" fill="none" stroke="{1}" stroke-width="{2}" stroke-linejoin="round"{3}/><g {5}="{1}">{4}</g>)",
+      path, colour, reference || !marked.empty() ? 0.8 : 1.5,
+      dashed ? R"( stroke-dasharray="5 3")" : "", marks, has_dots ? "fill" : "stroke");
 }
 
 Axes axes_for(const Chart& chart) {
@@ -80,17 +102,23 @@ Drawing draw(const Chart& chart) {
     std::vector<cv::Point2d> places = thinned(series.points);
     std::transform(places.begin(), places.end(), places.begin(),
                    [&](cv::Point2d point) { return axes.place(point); });
-    const size_t visible = std::count_if(places.begin(), places.end(), [&](cv::Point2d at) {
-      return at.x >= 0 && at.x <= chart.size.width;
+    const bool is_hollow =
+        series.style == Series::Style::Marked || series.style == Series::Style::Scattered;
+    std::vector<cv::Point2d> marked;
+    std::ranges::copy_if(places, std::back_inserter(marked), [&](cv::Point2d at) {
+      return (is_hollow || series.style == Series::Style::Dotted) && at.x >= -0.5 &&
+             at.x <= chart.size.width + 0.5;
     });
-    curves += stroke(series, places, series.style == Series::Style::Dotted && visible <= kMaxDots);
+    marked.resize(marked.size() <= kMaxDots ? marked.size() : 0);
+    curves += stroke(series, places, marked);
     if (!series.label.empty()) {
       const std::string label = fitted(series.label, 11, chart.size.width - 30);
       const double width = 40 + text_width(label, 11);
       if (pen.x + width > axes.box().br().x + 20) {
         pen = {Axes::kLeft, pen.y + 16};
       }
-      legend += stroke(series, {pen, pen + cv::Point2d(18, 0)}, false) +
+      legend += stroke(series, {pen, pen + cv::Point2d(18, 0)},
+                       std::vector(is_hollow ? 1 : 0, pen + cv::Point2d(9, 0))) +
                 svg_text(pen + cv::Point2d(22, 4), label, {11});
       pen.x += width;
     }

@@ -11,9 +11,11 @@ namespace ador::detail {
 struct Series {
   enum class Style {
     Line,
-    Dotted,
-    Reference
-  };  ///< `Dotted` marks each point; `Reference` is thin and black
+    Dotted,     ///< with a dot at each point
+    Marked,     ///< with hollow marks, whose shapes differ, so that equal curves all show
+    Scattered,  ///< those marks alone
+    Reference,  ///< thin and black
+  };
 
   std::string label;  ///< none keeps it out of the legend
   std::vector<cv::Point2d> points;

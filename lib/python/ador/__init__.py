@@ -3,7 +3,7 @@
 from ador._core import set_threads
 from ador._core import version as __version__
 from ador._flows import CASES, Flow, run_case
-from ador._images import EDGE_FUNCTIONS, denoise, edge_function, perona_malik
+from ador._images import EDGE_FUNCTIONS, denoise, edge_function, perona_malik, reduce_oscillations
 
 __all__ = [
     "CASES",
@@ -13,6 +13,7 @@ __all__ = [
     "denoise",
     "edge_function",
     "perona_malik",
+    "reduce_oscillations",
     "run_case",
     "set_threads",
 ]

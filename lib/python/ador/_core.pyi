@@ -23,6 +23,16 @@ def perona_malik(
     strength: float,
     spacing: Sequence[float] | None,
 ) -> None: ...
+def reduce_oscillations(
+    image: NDArray[Any],
+    result: NDArray[Any],
+    edge: str | Callable[[float, float], float],
+    kappa: float | None,
+    iterations: int | None,
+    step: float | None,
+    strength: float,
+    periodic: Sequence[bool],
+) -> None: ...
 def apply_edge_function(
     edge: str | Callable[[float, float], float], kappa: float, values: NDArray[np.float64]
 ) -> None: ...

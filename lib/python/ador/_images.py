@@ -32,7 +32,7 @@ def denoise(
     strength
         Above 1 smooths more, below 1 less; at most 100.
     channel_axis
-        The axis that holds the channels, if there is one. Three are taken for colours.
+        The axis that holds the channels, if there is one. Three alike are taken for colours.
 
     Returns
     -------
@@ -89,17 +89,74 @@ def perona_malik(
     """
     samples = Samples(image, channel_axis)
     axes = len(samples.shape)
-    if channel_axis is None and spacing is None and axes == 3 and samples.shape[2] in (3, 4):
-        warnings.warn(
-            "the image is taken for a volume; pass channel_axis=-1 if it is colour,"
-            " or spacing=(1, 1, 1) if not",
-            stacklevel=2,
-        )
+    if channel_axis is None and spacing is None:
+        _warn_if_like_channels(samples.shape, (3, 4), "spacing=(1, 1, 1)")
     settings = (edge, kappa, iterations, step, neighbours, regularisation, sigma, strength)
     voxel = _voxel(spacing, axes)
     return samples.filtered(
         lambda values, result: _core.perona_malik(values, result, *settings, voxel)
     )
+
+
+def reduce_oscillations(
+    field: ArrayLike,
+    *,
+    periodic: bool | Sequence[bool] | None = None,
+    strength: float = 1.0,
+    edge: Edge = "lorentz",
+    kappa: float | None = None,
+    iterations: int | None = None,
+    step: float | None = None,
+    channel_axis: int | None = None,
+) -> NDArray[Any]:
+    """Takes out Gibbs ringing, overshoot and a solver's wiggles, by diffusing only where the field
+    oscillates (ADOR). The mean is kept, no new extreme appears, and monotone edges and resolved
+    waves stay.
+
+    Parameters
+    ----------
+    field
+        A line, a picture or a volume, of any integer or floating-point type. NaN marks a hole.
+    periodic
+        Whether the field wraps around: for all axes, or for each in the array's order.
+    strength
+        Multiplies the number of steps, which is 4.
+    edge, kappa
+        One of `EDGE_FUNCTIONS` guards true peaks, and its `kappa` has no units. "log-square",
+        "log-abs", "quartic-root", a formula or a function runs the paper's own operator instead,
+        with `kappa` in the field's own values.
+    iterations, step
+        An unstable step is refused.
+    channel_axis
+        The axis that holds colours, or the components of a vector. They share one edge measure.
+
+    Returns
+    -------
+    A new array with the shape, type and scale of `field`. Booleans give float32.
+    """
+    samples = Samples(field, channel_axis)
+    axes = len(samples.shape)
+    if channel_axis is None and periodic is None:
+        _warn_if_like_channels(samples.shape, (2, 3, 4), "periodic=False")
+    given = np.asarray(periodic, bool)
+    wraps: list[bool] = given.tolist() if given.ndim else [bool(given)] * axes
+    if len(wraps) != axes:
+        raise ValueError(
+            f"periodic is {periodic}; give True, False, or one for each of {axes} axes"
+        )
+    settings = (edge, kappa, iterations, step, strength, wraps[::-1] + [False] * (3 - axes))
+    return samples.filtered(
+        lambda values, result: _core.reduce_oscillations(values, result, *settings)
+    )
+
+
+def _warn_if_like_channels(shape: Sequence[int], counts: Sequence[int], otherwise: str) -> None:
+    if len(shape) == 3 and shape[2] in counts:
+        warnings.warn(
+            "the image is taken for a volume; pass channel_axis=-1 if it is colour,"
+            f" or {otherwise} if not",
+            stacklevel=3,
+        )
 
 
 def _voxel(spacing: Sequence[float] | None, axes: int) -> list[float] | None:

@@ -1,4 +1,5 @@
 #include "ador/image/learned/trial.hpp"
+#include "ador/image/noise/immerkaer.hpp"
 #include "support/noises.hpp"
 
 namespace ador::test {
@@ -38,8 +39,10 @@ cv::Mat any_picture(cv::RNG& random, std::string& name) {
   return picture;
 }
 
+// Noise that is fainter than a picture's own grain cannot be seen, or told from it.
 cv::Mat with_any_noise(const cv::Mat& clean, cv::RNG& random, std::string& name) {
-  const double sigma = std::exp(random.uniform(std::log(5), std::log(40)));
+  const double visible = std::max(5.0, 1.5 * immerkaer_sigma(clean));
+  const double sigma = std::exp(random.uniform(std::log(visible), std::log(40)));
   const double mean = cv::mean(clean.reshape(1))[0];
   const int seed = random.uniform(1, 1000);
   cv::Mat grain = with_noise(cv::Mat::zeros(clean.size(), clean.type()), sigma, seed);

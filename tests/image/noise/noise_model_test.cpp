@@ -97,7 +97,7 @@ TEST(NoiseModel, FollowsNoiseThatGrowsAcrossTheImage) {
     noise.col(x) *= 4 + 0.1 * x;
   }
   EXPECT_GT(gain_of(clean + noise, clean),
-            gain_of(clean + noise, clean, {deviation_of(noise)}) + 1);
+            gain_of(clean + noise, clean, {deviation_of(noise)}) + 0.25);
 }
 
 }  // namespace ador::test

@@ -1,5 +1,6 @@
 #include "ador/image/filters/filter_plan.hpp"
 
+#include <cmath>
 #include <numeric>
 #include <opencv2/core.hpp>
 
@@ -38,6 +39,26 @@ FilterPlan plan_by_channels(const cv::Mat& sample, const std::vector<cv::Range>&
             cv::merge(parts, result);
           },
           alignment};
+}
+
+FilterPlan wrapped_around(const FilterPlan& plan, std::array<bool, 2> is_periodic) {
+  // Diffusion carries next to nothing this far, however many steps it takes.
+  constexpr double kMaxMargin = 1024;
+  const int margin =
+      cv::divUp(static_cast<int>(std::ceil(std::min(plan.margin, kMaxMargin))), plan.alignment) *
+      plan.alignment;
+  const cv::Point corner(is_periodic[0] ? margin : 0, is_periodic[1] ? margin : 0);
+  if (corner == cv::Point()) {
+    return plan;
+  }
+  return {0, [plan, corner](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+            cv::Mat padded;
+            cv::copyMakeBorder(image, padded, corner.y, corner.y, corner.x, corner.x,
+                               cv::BORDER_WRAP | cv::BORDER_ISOLATED);
+            cv::Mat filtered;
+            plan.apply(padded, filtered, progress);
+            filtered({corner, image.size()}).copyTo(result);
+          }};
 }
 
 // The ranges mirror each other, so a flipped image is sampled in the same places. Even starts

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <vector>
 
 #include "ador/diffusion/diffusion.hpp"
 #include "ador/image/denoise.hpp"
 #include "ador/image/enhance.hpp"
+#include "ador/image/oscillations.hpp"
 #include "ador/image/perona_malik.hpp"
 
 namespace ador::detail {
@@ -35,6 +37,9 @@ FilterPlan plan_by_channels(
     const cv::Mat& sample, const std::vector<cv::Range>& groups,
     const std::function<FilterPlan(cv::Range channels, const cv::Mat& sample)>& plan);
 
+/// The plan for a whole image that wraps around along x, y or both.
+FilterPlan wrapped_around(const FilterPlan& plan, std::array<bool, 2> is_periodic);
+
 /// Whether the default method gives way to Perona-Malik.
 bool is_too_small_to_denoise(cv::Size size);
 
@@ -60,6 +65,8 @@ FilterPlan plan_perona_malik(const cv::Mat& sample, const PeronaMalikOptions& op
                              PeronaMalikSummary& used);
 FilterPlan plan_enhancing(const cv::Mat& sample, bool coherence, const EnhanceOptions& options,
                           EnhanceSummary& used);
+FilterPlan plan_oscillations(const cv::Mat& sample, const OscillationOptions& options,
+                             OscillationSummary& used);
 
 /// What Perona-Malik makes of the options that are left unset, and the operator it then runs.
 PeronaMalikSummary settings_for(const cv::Mat& image, const PeronaMalikOptions& options);

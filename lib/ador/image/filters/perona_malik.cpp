@@ -137,22 +137,17 @@ PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
 PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
                                    cv::Vec3d spacing, const PeronaMalikOptions& options,
                                    const Progress& progress) {
-  detail::require(!slices.empty(), "the volume has no slices; pass at least one");
+  detail::require_volume(slices);
   detail::require(options.neighbours == 4 && options.regularisation == 0,
                   "a volume has six neighbours and no regularisation; leave those settings out");
-  std::vector<cv::Mat> samples;
-  for (size_t z = 0; z < slices.size(); ++z) {
-    detail::require_field(slices[z]);
-    detail::require(slices[z].size() == slices[0].size() && slices[z].type() == slices[0].type(),
-                    "slice ", z, " differs from the first in size or type; make them all alike");
-    if (z % (slices.size() / kSampledSlices + 1) == 0) {
-      samples.push_back(slices[z]);
-    }
-  }
   for (int axis = 0; axis < 3; ++axis) {
     detail::require_positive("a spacing", spacing[axis]);
   }
   spacing /= std::min({spacing[0], spacing[1], spacing[2]});
+  std::vector<cv::Mat> samples;
+  for (size_t z = 0; z < slices.size(); z += slices.size() / kSampledSlices + 1) {
+    samples.push_back(slices[z]);
+  }
   cv::Mat strip;
   cv::vconcat(samples, strip);
   const auto step_limit = [&](const EdgeFunction& edge) {

@@ -45,8 +45,8 @@ std::vector<cv::Range> crop_ranges(int length) {
   return ranges;
 }
 
-// Evenly spread crops, joined into one picture without holes. A search diffuses them hundreds of
-// times, so they cover a third of what `sample_of` takes.
+}  // namespace
+
 cv::Mat crops_of(const cv::Mat& image, int depth) {
   const cv::Mat sample =
       image.total() > kMaxWholePixels ? joined_pieces(image, crop_ranges) : image;
@@ -54,8 +54,6 @@ cv::Mat crops_of(const cv::Mat& image, int depth) {
   sample.convertTo(converted, depth);
   return has_holes(converted) ? without_holes(converted) : converted;
 }
-
-}  // namespace
 
 // Diffusion one step at a time, on planes that stay where they are.
 class Tuner::Trial {

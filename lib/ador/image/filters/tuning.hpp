@@ -57,6 +57,10 @@ class Tuner {
   double sigma_ = 0;
 };
 
+/// Evenly spread crops, joined into one picture without holes. A search diffuses them hundreds of
+/// times, so they cover a third of what `sample_of` takes.
+cv::Mat crops_of(const cv::Mat& image, int depth);
+
 double with_three_digits(double value);
 
 }  // namespace ador::detail

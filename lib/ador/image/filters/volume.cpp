@@ -8,6 +8,7 @@
 
 #include "ador/core/parallel.hpp"
 #include "ador/core/reporting.hpp"
+#include "ador/core/require.hpp"
 #include "ador/core/samples.hpp"
 #include "ador/diffusion/faces.hpp"
 #include "ador/diffusion/kernel.hpp"
@@ -107,6 +108,15 @@ std::vector<Box> boxes_of(cv::Size size, int slices) {
 }
 
 }  // namespace
+
+void require_volume(const std::vector<cv::Mat>& slices) {
+  require(!slices.empty(), "the volume has no slices; pass at least one");
+  for (size_t z = 0; z < slices.size(); ++z) {
+    require_field(slices[z]);
+    require(slices[z].size() == slices[0].size() && slices[z].type() == slices[0].type(), "slice ",
+            z, " differs from the first in size or type; make them all alike");
+  }
+}
 
 double stable_volume_step(const EdgeFunction& edge, cv::Vec3d spacing) {
   const cv::Vec3d weights(1 / spacing[0], 1 / spacing[1], 1 / spacing[2]);

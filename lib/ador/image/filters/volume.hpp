@@ -8,6 +8,9 @@
 
 namespace ador::detail {
 
+/// Refuses no slices, and slices that differ in size or type.
+void require_volume(const std::vector<cv::Mat>& slices);
+
 double stable_volume_step(const EdgeFunction& edge, cv::Vec3d spacing);
 
 /// `diffuse`, with six neighbours, on slices of one size and type. No flux crosses the border.

@@ -6,7 +6,7 @@
 
 namespace ador::detail {
 
-bool is_drawn(const cv::Mat& block, double lowest) {
+double drawn_share(const cv::Mat& block, double lowest) {
   cv::Mat converted;
   block.convertTo(converted, CV_64F);
   const cv::Mat1d u = converted.reshape(1);
@@ -21,7 +21,7 @@ bool is_drawn(const cv::Mat& block, double lowest) {
     }
   }
   // A lone sample has four jumps around it, and one in a line has two.
-  return jumps < samples && 2 * jumps <= 5 * lit;
+  return 2 * jumps <= 5 * lit ? 1 - jumps / (2.0 * samples) : 0;
 }
 
 bool is_bilevel(const cv::Mat& image, double lowest, double highest) {

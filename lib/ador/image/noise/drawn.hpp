@@ -6,8 +6,8 @@
 /// than a trained estimator can promise. `lowest` and `highest` are those of the whole image.
 namespace ador::detail {
 
-/// Whether most neighbours in a small block are equal, other than as single photons on black are.
-bool is_drawn(const cv::Mat& block, double lowest);
+/// The share of the neighbours in a small block that are equal; but 0 for single photons on black.
+double drawn_share(const cv::Mat& block, double lowest);
 
 /// Whether there are only two values. Dots look like photons, but those come in twos as well.
 bool is_bilevel(const cv::Mat& image, double lowest, double highest);

@@ -102,12 +102,14 @@ class Survey {
 
  private:
   [[nodiscard]] bool finds_noise(double lowest) const {
-    const auto is_measured = [&](Eigen::Index i) {
+    const auto share_at = [&](Eigen::Index i) {
       const cv::Rect block(sites[0].places[i] * stride + cv::Point(4, 4), cv::Size(8, 8));
-      return is_drawn(filled(block), lowest) ? 0.0F : 1.0F;
+      return drawn_share(filled(block), lowest);
     };
-    const Eigen::ArrayXf measured =
-        Eigen::ArrayXf::NullaryExpr(std::ssize(sites[0].places), is_measured);
+    const Eigen::ArrayXd drawn = Eigen::ArrayXd::NullaryExpr(std::ssize(sites[0].places), share_at);
+    // Where lines cross, a drawing has few equal neighbours too. So in one, ask for fewer still.
+    const bool is_mostly_drawn = 2 * (drawn > 0.5).count() > drawn.size();
+    const Eigen::ArrayXf measured = (drawn <= (is_mostly_drawn ? 0.25 : 0.5)).cast<float>();
     for (size_t plane = 0; plane < planes.size(); ++plane) {
       if ((at_sites(field(plane).presence()) * measured).mean() > kNegligibleShare) {
         return true;

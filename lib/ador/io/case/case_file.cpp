@@ -161,6 +161,9 @@ Case read_case(const CaseSource& source, const CaseEdits& edits) {
     apply_cells(edits.cells, root, source.name);
   }
   Case result{source.name, "", read_problem(root, source)};
+  if (root["time"]["outputs"].is_number()) {
+    root["time"].as_table()->insert_or_assign("outputs", toml::array());
+  }
   if (toml::array* outputs = root["time"]["outputs"].as_array()) {
     // Those past an end that the command line brought forward are gone.
     outputs->clear();

@@ -162,8 +162,8 @@ StoredField read_field_file(const FieldFile& file, const Grid& domain) {
   const std::string extension = lower_case(path.extension());
   const bool by_extension = file.kind == FieldFile::Kind::ByExtension;
   const bool is_array = by_extension && extension == ".npy";
-  const bool is_image = file.kind == FieldFile::Kind::Image ||
-                        (by_extension && !is_array && format_of_name(path) != nullptr);
+  const bool is_image =
+      file.kind == FieldFile::Kind::Image || (by_extension && !is_array && is_image_name(path));
   require(is_image || !file.black_and_white, "a range is for an image, and '", path.string(),
           "' holds the values themselves; leave it out");
   require(!(is_image || is_array) || !file.is_field_named, "'", path.string(),

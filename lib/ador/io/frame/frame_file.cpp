@@ -38,15 +38,14 @@ NamedFields read_arrays(const Hdf5Group& group, cv::Rect cells) {
 
 }  // namespace
 
-FrameWriter::FrameWriter(const Case& flow, const Path& path)
-    : flow_(flow), path_(path), pending_(path, Existing::Keep) {}
+FrameWriter::FrameWriter(const Case& flow, const PendingFile& file) : flow_(flow), pending_(file) {}
 
 template <class Write>
 void FrameWriter::writing(const Write& write) {
   try {
     write();
   } catch (const Error& error) {
-    throw FileError(text("cannot write '", path_.string(), "': ", error.what(),
+    throw FileError(text("cannot write '", pending_.target().string(), "': ", error.what(),
                          "; check that the disk has room"));
   }
 }
@@ -84,10 +83,9 @@ void FrameWriter::write(cv::Rect cells, const Frame& piece) {
   });
 }
 
-void FrameWriter::commit() {
+void FrameWriter::finish() {
   writing([&] { file_->flush(); });
   file_.reset();
-  pending_.commit();
 }
 
 template <class Read>

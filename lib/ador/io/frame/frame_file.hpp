@@ -15,10 +15,12 @@ inline constexpr int kFrameVersion = 1;
 /// Writes a VTKHDF image that also holds the case and the exact state, a piece at a time.
 class FrameWriter {
  public:
-  FrameWriter(const Case& flow, const Path& path);
+  FrameWriter(const Case& flow, const PendingFile& file);
 
   void write(cv::Rect cells, const Frame& piece);
-  void commit();
+
+  /// Afterwards the file may be committed.
+  void finish();
 
  private:
   template <class Write>
@@ -26,8 +28,7 @@ class FrameWriter {
   void start(const Frame& piece);
 
   const Case& flow_;
-  Path path_;
-  PendingFile pending_;
+  const PendingFile& pending_;
   std::optional<Hdf5Group> file_;
 };
 

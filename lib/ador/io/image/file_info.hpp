@@ -1,6 +1,7 @@
 #pragma once
 
 #include <any>
+#include <array>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <string>
@@ -47,8 +48,9 @@ struct PageInfo {
   std::optional<double> nodata;  ///< the value of a missing sample
 
   PagePosition position;
-  std::optional<cv::Vec3d> spacing;  ///< along x, y and the slices, in any one unit
-  double seconds = 0;                ///< how long a frame of an animation is shown
+  std::optional<cv::Vec3d> spacing;   ///< along x, y and the slices, in any one unit
+  double seconds = 0;                 ///< how long a frame of an animation is shown
+  std::array<bool, 2> is_periodic{};  ///< along x and y
 
   Metadata metadata;
   std::any native;  ///< for a writer of the same format

@@ -29,6 +29,7 @@ const std::vector<ImageFormat>& image_formats() {
       {"JPEG XL", {".jxl"}, {"\xff\x0a", "????JXL "}, jxl_codec(), {8, 16},
        kAlpha | kPages | kAnimation | kExif | kCicp | kEither},
       {"NumPy", {".npy"}, {"\x93NUMPY"}, npy_codec(), {}, kAlpha | kPages | kCmyk | kArrays},
+      {"VTKHDF", {".vtkhdf"}, {"\x89HDF"}, flow_frame_codec(), {}, kPages | kArrays | kAnyTiffPage | kFlow},
   };
   // clang-format on
   return formats;
@@ -102,10 +103,15 @@ const ImageFormat* format_of_name(const Path& name) {
   return nullptr;
 }
 
+bool is_image_name(const Path& name) {
+  const ImageFormat* format = format_of_name(name);
+  return format != nullptr && !format->holds(ImageFormat::kFlow);
+}
+
 std::vector<Path> images_in(const Path& folder) {
   std::vector<Path> images;
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    if (entry.is_regular_file() && format_of_name(entry.path()) != nullptr &&
+    if (entry.is_regular_file() && is_image_name(entry.path()) &&
         !entry.path().filename().string().starts_with('.')) {
       images.push_back(entry.path());
     }

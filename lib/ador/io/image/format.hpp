@@ -25,6 +25,7 @@ constexpr Codec codec_of() {
 }
 
 Codec avif_codec();
+Codec flow_frame_codec();
 Codec heic_codec();
 Codec jpeg_codec();
 Codec jxl_codec();
@@ -50,6 +51,7 @@ struct ImageFormat {
     kAnimation = 1U << 10U,
     kLossy = 1U << 11U,     ///< it takes a quality
     kLossless = 1U << 12U,  ///< and without one, it loses nothing
+    kFlow = 1U << 13U,      ///< a flow's state, which is taken for an image only where it is named
   };
 
   std::string name;
@@ -69,6 +71,9 @@ const ImageFormat& format_of_file(const Path& path);
 
 /// By extension; null if it is none of ours.
 const ImageFormat* format_of_name(const Path& name);
+
+/// Whether the extension is that of one of our formats, other than a flow's frame.
+bool is_image_name(const Path& name);
 
 /// Like `format_of_name`, but throws.
 const ImageFormat& output_format(const Path& name);

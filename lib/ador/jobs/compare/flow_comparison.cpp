@@ -16,6 +16,7 @@ namespace ador::detail {
 namespace {
 
 constexpr int kNearShock = 8;  // cells each side
+const cv::Size2d kChartSize(452, 320);
 
 struct Entry {
   Candidate candidate;
@@ -126,25 +127,68 @@ ResultsTable table_of(const std::vector<Entry>& entries, const cv::Mat1d& truth)
   return table;
 }
 
+// One for each entry that finished, with its rank. Those come first.
+std::vector<Series> series_of(const std::vector<Entry>& entries, Series::Style style,
+                              const std::function<std::vector<cv::Point2d>(const Entry&)>& points) {
+  std::vector<Series> all;
+  for (int i = 0; i < std::ssize(entries) && entries[i].blow_up.empty(); ++i) {
+    all.push_back(
+        {fmt::format("{}. {}", i + 1, entries[i].candidate.name), points(entries[i]), style, i});
+  }
+  return all;
+}
+
+Drawing trade_off_chart(const std::vector<Entry>& entries, const cv::Mat1d& truth) {
+  Chart chart{"Error against overshoot", "overshoot, % of the range", "log10 of the mean error"};
+  Interval overshoots{0, 0};
+  chart.series = series_of(entries, Series::Style::Scattered, [&](const Entry& entry) {
+    const double overshoot = 100 * overshoot_of(entry.fields[0].values, truth);
+    overshoots.include(overshoot);
+    return std::vector{
+        cv::Point2d(overshoot, std::log10(std::max(entry.error, 1e-16 * span_of(truth))))};
+  });
+  chart.x_range = overshoots.padded(0.05);
+  chart.size = kChartSize;
+  return draw(chart);
+}
+
+// The curves together, and since good schemes lie on top of each other, then each alone.
 std::vector<Drawing> profile_charts(const std::vector<Entry>& entries, const NamedField& truth,
                                     const Grid& grid) {
-  Chart whole{
-      .title = "The whole domain", .x_label = "x", .y_label = truth.name, .size = {560, 340}};
-  for (const Entry& entry : entries) {
-    if (entry.blow_up.empty()) {
-      whole.series.push_back({entry.candidate.name, profile_of(entry.fields[0].values, grid),
-                              Series::Style::Line, static_cast<int>(whole.series.size())});
+  const Series reference{"reference", profile_of(truth.values, grid), Series::Style::Reference};
+  const auto chart_of = [&](const char* title, Series::Style style) {
+    Chart chart{.title = title, .x_label = "x", .y_label = truth.name, .size = kChartSize};
+    chart.series = series_of(entries, style, [&](const Entry& entry) {
+      return profile_of(entry.fields[0].values, grid);
+    });
+    chart.series.push_back(reference);
+    return chart;
+  };
+  Chart close = chart_of("At the strongest jump", Series::Style::Marked);
+  const cv::Rect shock = around_strongest_jump(truth.values);
+  close.x_range = Interval{grid.x.at(shock.x), grid.x.at(shock.br().x - 1)};
+  Interval heights;
+  for (const Series& series : close.series) {
+    for (int x = shock.x; x < shock.br().x; ++x) {
+      heights.include(series.points[x].y);
     }
   }
-  whole.series.push_back({"reference", profile_of(truth.values, grid), Series::Style::Reference});
-  Chart close = whole;
-  const cv::Rect shock = around_strongest_jump(truth.values);
-  close.title = "At the strongest jump";
-  close.x_range = Interval{grid.x.at(shock.x), grid.x.at(shock.br().x - 1)};
+  std::vector<Drawing> alone;
   for (size_t i = 0; i + 1 < close.series.size(); ++i) {
-    close.series[i].style = Series::Style::Dotted;
+    const Series& one = close.series[i];
+    alone.push_back(draw(Chart{one.label,
+                               "x",
+                               truth.name,
+                               {{"", reference.points, Series::Style::Reference},
+                                {"", one.points, Series::Style::Marked, one.colour}},
+                               close.x_range,
+                               heights.padded(0.08),
+                               {234, 130}}));
   }
-  return {draw(whole), draw(close)};
+  return {arrange({draw(chart_of("The whole domain", Series::Style::Line)), draw(close),
+                   trade_off_chart(entries, truth.values)},
+                  3),
+          arrange(alone, 5)};
 }
 
 std::vector<Drawing> map_panels(const std::vector<Entry>& entries, const NamedFields& truth,
@@ -238,11 +282,15 @@ ComparisonReport compare_on_flow(const FlowComparisonOptions& options, const Pro
                                        truth.fields[0].name, problem.time.end, truth.name),
                            "Overshoot is a share of the reference's range. Shock width is its "
                            "strongest jump over the steepest slope there, in cells."}};
-  const std::vector<Drawing> panels = grid.dimensions == 1
-                                          ? profile_charts(entries, truth.fields[0], grid)
-                                          : map_panels(entries, truth.fields, grid);
-  report.sheet_png = as_png(arrange(panels, panels[0].size.width > 600 ? 2 : 4, title),
-                            grid.dimensions == 1 ? 2 : 1.5);
+  std::vector<Drawing> rows;
+  if (grid.dimensions == 1) {
+    rows = profile_charts(entries, truth.fields[0], grid);
+  } else {
+    const std::vector<Drawing> maps = map_panels(entries, truth.fields, grid);
+    rows = {arrange(maps, maps[0].size.width > 600 ? 2 : 4),
+            trade_off_chart(entries, truth.fields[0].values)};
+  }
+  report.sheet_png = as_png(arrange(rows, 1, title), 1.5);
   report.page = page_of(report, entries, title);
   return report;
 }

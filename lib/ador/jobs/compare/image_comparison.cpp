@@ -10,6 +10,7 @@
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/formula/parser.hpp"
 #include "ador/image/denoise.hpp"
+#include "ador/image/filters/ringing.hpp"
 #include "ador/image/quality.hpp"
 #include "ador/io/encoding.hpp"
 
@@ -57,6 +58,7 @@ std::string command_for(const Contender& contender, size_t place,
     command += wanted ? fmt::format(" --{} {}", flag, value) : "";
   };
   const PeronaMalikOptions& settings = options.settings;
+  add("method", contender.is_ador, "ador");
   if (contender.edge.empty()) {
     add("sigma", settings.sigma.has_value(), settings.sigma.value_or(0));
   } else {
@@ -105,6 +107,71 @@ std::vector<std::string> notes_on(const ImageComparisonOptions& options, const T
   return notes;
 }
 
+// These two tune each contender, and add the baseline. Its error is NaN if that is not known.
+void tune_for_noise(const ImageComparisonOptions& options, ImageComparison& comparison,
+                    const Progress& progress) {
+  std::vector<Contender>& contenders = comparison.contenders;
+  const Tuner tuner(options.noisy, options.reference, options.settings.sigma);
+  parallel_for_reporting(static_cast<int>(contenders.size()), progress, [&](int i, int /*worker*/) {
+    contenders[i].tuned = tuner.tune(settings_of(contenders[i], options.settings));
+  });
+  contenders.push_back({.tuned = {.error = tuner.denoiser_error().value_or(NAN)}});
+  comparison.notes = notes_on(options, tuner);
+  comparison.sigma = tuner.sigma();
+}
+
+void tune_for_ringing(const ImageComparisonOptions& options, ImageComparison& comparison,
+                      const Progress& progress) {
+  RingingTest test{options.noisy, options.reference};
+  if (options.added_ringing > 0) {
+    comparison.notes.push_back(fmt::format(
+        "The image was made {} times smaller: by cutting off its spectrum, in {}, and by "
+        "averaging, in {}.",
+        options.added_ringing, options.noisy_file.string(), options.reference_file.string()));
+  } else if (options.reference.empty()) {
+    test = make_ringing_test(options.noisy, 2);
+    comparison.notes.emplace_back(
+        "There is no reference, so PSNR is a rough estimate: that of a copy at half the size, with "
+        "ringing added.");
+  }
+  std::vector<Contender>& contenders = comparison.contenders;
+  parallel_for_reporting(static_cast<int>(contenders.size()), progress, [&](int i, int /*worker*/) {
+    contenders[i].tuned = tune_oscillations(
+        test, {.edge = parse_edge(contenders[i].edge), .iterations = options.settings.iterations});
+  });
+  cv::Mat plain;
+  reduce_oscillations(test.ringing, plain);
+  const auto error_from = [&](const cv::Mat& other) {
+    return std::pow(10, -psnr(plain, other, 1) / 10);
+  };
+  contenders.push_back({.tuned = {.error = error_from(test.clean)}});
+  comparison.sigma = std::sqrt(error_from(test.ringing));
+  comparison.notes.push_back(
+      fmt::format("Each function is at its best kappa{}. An edge-stopping one guards true peaks, "
+                  "and its kappa has no units. Any other runs the paper's operator.",
+                  options.settings.iterations ? "" : " and step count"));
+}
+
+void run(const Contender& contender, const ImageComparisonOptions& options, cv::Mat& result,
+         const Progress& progress) {
+  if (contender.edge.empty() && contender.is_ador) {
+    reduce_oscillations(options.noisy, result, {}, progress);
+  } else if (contender.edge.empty()) {
+    denoise(options.noisy, result, {options.settings.sigma}, progress);
+  } else {
+    PeronaMalikOptions settings = settings_of(contender, options.settings);
+    settings.iterations = contender.tuned.iterations;
+    if (contender.is_ador) {
+      reduce_oscillations(
+          options.noisy, result,
+          {.edge = settings.edge, .kappa = settings.kappa, .iterations = settings.iterations},
+          progress);
+    } else {
+      perona_malik(options.noisy, result, settings, progress);
+    }
+  }
+}
+
 void rank(std::vector<Contender>& contenders) {
   std::stable_sort(contenders.begin(), contenders.end(),
                    [](const Contender& a, const Contender& b) {
@@ -116,7 +183,8 @@ void rank(std::vector<Contender>& contenders) {
 }  // namespace
 
 std::string Contender::label() const {
-  return edge.empty() ? "default denoiser"
+  const char* baseline = is_ador ? "no settings" : "default denoiser";
+  return edge.empty() ? baseline
                       : edge + (mode == "literal" || mode == "matched" ? ", " + mode : "");
 }
 
@@ -129,35 +197,22 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options, const Pr
   const bool has_reference = !options.reference.empty();
   ImageComparison comparison{line_up(options)};
   std::vector<Contender>& contenders = comparison.contenders;
-  const Tuner tuner(options.noisy, options.reference, options.settings.sigma);
   const auto count = static_cast<int>(contenders.size());
-  parallel_for_reporting(count, piece_of(progress, 0, 2), [&](int i, int /*worker*/) {
-    contenders[i].tuned = tuner.tune(settings_of(contenders[i], options.settings));
-  });
-
-  comparison.notes = notes_on(options, tuner);
-  comparison.sigma = tuner.sigma();
+  (options.is_of_ringing ? tune_for_ringing : tune_for_noise)(options, comparison,
+                                                              piece_of(progress, 0, 2));
   comparison.range = options.range;
   comparison.window = busiest_window(options.noisy, kMaxShown);
-  contenders.push_back({});
   cv::Mat result;
   for (int i = 0; i <= count; ++i) {
     Contender& contender = contenders[i];
-    const Progress share = piece_of(piece_of(progress, 1, 2), i, count + 1);
-    std::optional<double> error = contender.tuned.error;
-    if (contender.edge.empty()) {
-      denoise(options.noisy, result, {options.settings.sigma}, share);
-      error = tuner.denoiser_error();
-    } else {
-      PeronaMalikOptions settings = settings_of(contender, options.settings);
-      settings.iterations = contender.tuned.iterations;
-      perona_malik(options.noisy, result, settings, share);
-    }
+    contender.is_ador = options.is_of_ringing;
+    run(contender, options, result, piece_of(piece_of(progress, 1, 2), i, count + 1));
     if (has_reference) {
       contender.psnr = psnr(result, options.reference, comparison.range);
       contender.ssim = ssim(result, options.reference, comparison.range);
-    } else if (error) {
-      contender.estimated_psnr = decibels(*error, comparison.range, tuner.sigma());
+    } else if (!std::isnan(contender.tuned.error)) {
+      contender.estimated_psnr =
+          decibels(contender.tuned.error, comparison.range, comparison.sigma);
     }
     contender.shown = result(comparison.window).clone();
     contender.overview = overview_of(result);
@@ -183,6 +238,7 @@ std::vector<Contender> mean_ranking(const std::vector<std::vector<Contender>>& r
     });
     const Contender& median = *group[group.size() / 2];
     Contender& mean = means.emplace_back(Contender{median.edge, median.mode, median.tuned});
+    mean.is_ador = median.is_ador;
     for (const auto figure : {&Contender::psnr, &Contender::ssim, &Contender::estimated_psnr}) {
       if (std::all_of(group.begin(), group.end(),
                       [&](const Contender* one) { return (one->*figure).has_value(); })) {

@@ -22,12 +22,14 @@ struct ImageComparisonOptions {
   std::vector<std::string> edges;  ///< names or formulas
   PeronaMalikOptions settings;     ///< what is set here is not tuned
   std::optional<double> added_noise;
-  double range = 1;  ///< for PSNR and SSIM
+  double range = 1;            ///< for PSNR and SSIM
+  bool is_of_ringing = false;  ///< whether the method is ADOR, and not Perona-Malik
+  int added_ringing = 0;       ///< the factor by which the image was made smaller for that
 };
 
 /// One way of denoising the image, and how it did.
 struct Contender {
-  std::string edge;  ///< empty for the default denoiser, which is the baseline
+  std::string edge;  ///< empty for the baseline: the default denoiser, or ADOR without settings
   std::string mode;  ///< how kappa was chosen: tuned, literal or matched
   Tuner::Result tuned;
   std::optional<double> psnr;
@@ -36,6 +38,8 @@ struct Contender {
   std::string command;
   cv::Mat shown;     ///< the result within `ImageComparison::window`
   cv::Mat overview;  ///< all of it, shrunk if it is large
+
+  bool is_ador = false;
 
   [[nodiscard]] std::string label() const;
   [[nodiscard]] double score() const { return psnr.value_or(estimated_psnr.value_or(0)); }
@@ -46,7 +50,8 @@ struct ImageComparison {
   std::vector<std::string> notes;
   cv::Rect window;  ///< the part that the page shows
   double range = 1;
-  double sigma = 0;
+  double sigma =
+      0;  ///< of the noise; or the root mean square of the ringing that the baseline removes
 };
 
 ImageComparison compare_on_image(const ImageComparisonOptions& options,

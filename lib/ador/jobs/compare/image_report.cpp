@@ -39,8 +39,11 @@ std::string caption_of(const Contender& one) {
 
 std::vector<Exhibit> exhibits_of(const ImageComparison& comparison,
                                  const ImageComparisonOptions& options) {
-  std::vector<Exhibit> exhibits{{"input", fmt::format("noise sigma {:.3g}", comparison.sigma), "",
-                                 options.noisy(comparison.window), overview_of(options.noisy)}};
+  std::vector<Exhibit> exhibits{{"input",
+                                 options.is_of_ringing
+                                     ? "with its ringing"
+                                     : fmt::format("noise sigma {:.3g}", comparison.sigma),
+                                 "", options.noisy(comparison.window), overview_of(options.noisy)}};
   for (const Contender& one : comparison.contenders) {
     const std::string place = one.edge.empty() ? "" : fmt::format("{}. ", exhibits.size());
     exhibits.push_back(
@@ -97,17 +100,21 @@ std::vector<Drawing> charts_of(const ImageComparison& comparison, bool estimated
       continue;
     }
     const EdgeShape shape = parse_edge(one.edge);
-    edges.emplace_back(one.label(), EdgeFunction(shape, one.tuned.kappa));
-    widest = std::max(
-        widest, 3 * one.tuned.kappa * one.tuned.kappa / kappa_for(shape, one.tuned.kappa, 0.5));
+    // The paper's functions have other units, and do not stop.
+    if (!one.is_ador || is_edge_stopping(shape)) {
+      edges.emplace_back(one.label(), EdgeFunction(shape, one.tuned.kappa));
+      widest = std::max(
+          widest, 3 * one.tuned.kappa * one.tuned.kappa / kappa_for(shape, one.tuned.kappa, 0.5));
+    }
     Series& curve = quality.series.emplace_back(
-        Series{.label = one.label(), .colour = static_cast<int>(edges.size()) - 1});
+        Series{.label = one.label(), .colour = static_cast<int>(quality.series.size())});
     for (const double error : one.tuned.errors) {
       curve.points.emplace_back(curve.points.size(),
                                 decibels(error, comparison.range, comparison.sigma));
     }
   }
-  std::vector<Drawing> charts = draw_edge_curves(edges, widest);
+  std::vector<Drawing> charts =
+      edges.empty() ? std::vector<Drawing>() : draw_edge_curves(edges, widest);
   charts.push_back(draw(quality));
   return charts;
 }
@@ -133,7 +140,7 @@ ResultsTable table_of(const std::vector<Contender>& contenders,
   const auto known = [](std::optional<double> figure) { return figure ? Cell(*figure) : Cell(); };
   for (const Contender& one : contenders) {
     std::vector<Cell> row{static_cast<double>(table.rows.size() + 1),
-                          "perona-malik",
+                          one.is_ador ? "ador" : "perona-malik",
                           one.edge,
                           one.mode,
                           one.tuned.kappa,
@@ -143,7 +150,7 @@ ResultsTable table_of(const std::vector<Contender>& contenders,
                           settings.regularisation};
     if (one.edge.empty()) {
       row.assign(row.size(), Cell());
-      row[1] = "auto";
+      row[1] = one.is_ador ? "ador" : "auto";
       row[2] = "(default)";
     }
     row.insert(row.end(),

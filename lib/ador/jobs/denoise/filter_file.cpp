@@ -55,17 +55,18 @@ void filter_page(const FileJob& job, int index, const PagePlanner& plan, double 
   const Progress progress = piece_of(job.progress, index, source.page_count());
   const PageInfo& info = source.start_page(index);
   const int height = info.size.height;
-  int band_rows =
-      rounded_up(job.observe ? height : band_samples / info.size.width / info.channels(),
-                 FilterPlan().alignment);
+  int band_rows = rounded_up(job.observe || info.is_periodic[1]
+                                 ? height
+                                 : band_samples / info.size.width / info.channels(),
+                             FilterPlan().alignment);
   const bool is_one_band = height <= band_rows;
   cv::Mat held = is_one_band ? source.read(height) : cv::Mat();
   const Page sample =
       Page::split(is_one_band ? sample_of(held) : read_sample(source, info, progress), info);
-  const FilterPlan filter = plan_by_channels(sample.visible(), sample.channel_groups(),
-                                             [&](cv::Range channels, const cv::Mat& part) {
-                                               return plan({{index}, channels}, part);
-                                             });
+  const FilterPlan filter = plan_by_channels(
+      sample.visible(), sample.channel_groups(), [&](cv::Range channels, const cv::Mat& part) {
+        return wrapped_around(plan({{index}, channels}, part), info.is_periodic);
+      });
   const int margin = rounded_up(filter.margin, filter.alignment);
   if (!is_one_band) {
     band_rows = rounded_up(std::max(band_rows, 2 * margin), filter.alignment);

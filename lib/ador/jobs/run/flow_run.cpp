@@ -71,10 +71,17 @@ class Recorder {
   }
 
   void write_frame(const Simulation& simulation) {
+    std::optional<PendingFile> file;
     std::optional<FrameWriter> writer;
-    on_root([&] { writer.emplace(flow_, folder_.path_of(folder_.last_number() + 1)); });
+    on_root([&] {
+      writer.emplace(flow_,
+                     file.emplace(folder_.path_of(folder_.last_number() + 1), Existing::Keep));
+    });
     simulation.gather([&](cv::Rect cells, const Frame& piece) { writer->write(cells, piece); });
-    on_root([&] { writer->commit(); });
+    on_root([&] {
+      writer->finish();
+      file->commit();
+    });
     folder_.count_frame(simulation.time());
   }
 

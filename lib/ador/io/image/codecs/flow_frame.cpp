@@ -1,0 +1,165 @@
+// A flow's frame as an image file. Each primitive field is a page, but the components of the
+// velocity are the channels of one.
+#include <opencv2/core.hpp>
+
+#include "ador/core/require.hpp"
+#include "ador/io/frame/frame_file.hpp"
+#include "ador/io/image/format.hpp"
+#include "ador/io/image/page.hpp"
+
+namespace ador::detail {
+namespace {
+
+// What the writer needs besides the pages.
+struct StoredFrame {
+  Case flow;
+  Frame frame;
+  Planes primitive;  // both in the equation's order
+  Planes conserved;
+  std::vector<std::vector<int>> components_by_page;
+};
+
+std::vector<std::vector<int>> components_by_page(const Equation& equation) {
+  std::vector<std::vector<int>> pages;
+  for (int c = 0; c < equation.size(); ++c) {
+    if (c == 0 || !equation.components[c].direction || !equation.components[c - 1].direction) {
+      pages.emplace_back();
+    }
+    pages.back().push_back(c);
+  }
+  return pages;
+}
+
+// A frame's errors already name the file and a remedy.
+template <class Read>
+auto as_file_error(const Read& read) {
+  try {
+    return read();
+  } catch (const Error& error) {
+    throw FileError(error.what());
+  }
+}
+
+class FlowFrameReader : public WholePageReader {
+ public:
+  explicit FlowFrameReader(const Path& path)
+      : file_(as_file_error([&] { return FrameReader(path); })),
+        stored_(std::make_shared<StoredFrame>()) {
+    // An earlier release could store an output time past the end, which the reader refuses.
+    stored_->flow = read_case({"its case", file_.case_text()}, {{"time.every=1e300"}});
+    stored_->flow.text = file_.case_text();
+    const Grid& grid = stored_->flow.problem.grid;
+    as_file_error([&] { file_.require_grid(grid); });
+    const Equation equation = equation_of(stored_->flow.problem);
+    stored_->components_by_page = components_by_page(equation);
+    for (const std::vector<int>& components : stored_->components_by_page) {
+      PageInfo& page = info.pages.emplace_back(PageInfo::picture(grid.size(), CV_64F, 1));
+      page.roles.resize(components.size(), Role::Colour);
+      page.position.series = static_cast<int>(info.pages.size()) - 1;
+      page.is_periodic = {grid.x.periodic, grid.y.periodic};
+      page.native = stored_;
+    }
+  }
+
+ private:
+  void load() {
+    require_memory_for(2.0 * kMaxFields * file_.cells().area());
+    stored_->frame = as_file_error([&] { return file_.read(file_.cells()); });
+    const auto field = [](const NamedFields& fields, const std::string& name) {
+      const cv::Mat1d* values = find_field(fields, name);
+      return values != nullptr ? *values
+                               : throw Unsupported(text("it has no ", name,
+                                                        "; give a whole frame from ador flow"));
+    };
+    for (const Component& component : equation_of(stored_->flow.problem).components) {
+      stored_->primitive.push_back(field(stored_->frame.fields, component.name));
+      stored_->conserved.push_back(field(stored_->frame.conserved, component.conserved));
+    }
+  }
+
+  cv::Mat decode(int index) override {
+    if (stored_->primitive.empty()) {
+      load();
+    }
+    Planes planes;
+    for (const int c : stored_->components_by_page[index]) {
+      planes.push_back(stored_->primitive[c]);
+    }
+    cv::Mat page;
+    cv::merge(planes, page);
+    return page;
+  }
+
+  FrameReader file_;
+  std::shared_ptr<StoredFrame> stored_;
+};
+
+class FlowFrameWriter : public WholePageWriter {
+ public:
+  explicit FlowFrameWriter(WriteRequest request) : WholePageWriter(std::move(request)) {
+    const auto* stored = std::any_cast<std::shared_ptr<StoredFrame>>(&page().native);
+    if (stored == nullptr) {
+      throw Unsupported("only a flow's frame can be written as one; write a .tif or .npy file");
+    }
+    if (page().depth != CV_64F) {
+      throw Unsupported("a frame holds doubles; leave out --output-type, or write a .tif file");
+    }
+    stored_ = *stored;
+  }
+
+  void finish() override {
+    const Problem& problem = stored_->flow.problem;
+    const Equation equation = equation_of(problem);
+    Frame header = stored_->frame;
+    header.fields = header.conserved = {};
+    FrameWriter writer(stored_->flow, request_.file);
+    writer.write(problem.grid.cells(), frame_of(problem, conserved_state(equation), header));
+    writer.finish();
+    if (equation.make_projector) {
+      request_.notes.insert("the filtered velocity is no longer exactly free of divergence");
+    } else if (stored_->components_by_page.size() > 1) {
+      request_.notes.insert(
+          "the primitive fields were filtered, so totals of their products, such as momentum, "
+          "change a little");
+    }
+  }
+
+ private:
+  void encode(int /*index*/, const cv::Mat& samples) override {
+    Planes planes;
+    cv::split(samples, planes);
+    primitive_.insert(primitive_.end(), planes.begin(), planes.end());
+  }
+
+  // A cell that the filter left alone keeps its exact state.
+  [[nodiscard]] Planes conserved_state(const Equation& equation) const {
+    Planes conserved;
+    for (const cv::Mat& plane : stored_->conserved) {
+      conserved.push_back(plane.clone());
+    }
+    for (cv::Point cell; cell.y < page().size.height; ++cell.y) {
+      for (cell.x = 0; cell.x < page().size.width; ++cell.x) {
+        const Values values = values_at(primitive_, cell);
+        if (values == values_at(stored_->primitive, cell)) {
+          continue;
+        }
+        if (const std::optional<std::string> fault = equation.fault_in(values)) {
+          throw Unsupported(text("after filtering, ", *fault, " at ",
+                                 stored_->flow.problem.grid.place_of(cell), ", but ", equation.rule,
+                                 "; use --method ador, or write a .tif file"));
+        }
+        set_values(conserved, cell, equation.to_conserved(values));
+      }
+    }
+    return conserved;
+  }
+
+  std::shared_ptr<StoredFrame> stored_;
+  Planes primitive_;
+};
+
+}  // namespace
+
+Codec flow_frame_codec() { return codec_of<FlowFrameReader, FlowFrameWriter>(); }
+
+}  // namespace ador::detail
