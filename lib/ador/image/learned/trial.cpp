@@ -92,7 +92,8 @@ Trial try_on_pieces(const cv::Mat& sample, const NoiseModel& noise) {
   cv::Mat before;
   gathered(sample, pixels_of(rows), pixels_of(columns))
       .convertTo(before, work_depth_for(sample.depth()));
-  const cv::Mat1f map = noise.mapper ? gathered(noise.map(sample), rows, columns) : cv::Mat();
+  cv::Mat1f map = noise.map(sample);
+  map = map.empty() ? cv::Mat() : gathered(map, rows, columns);
   cv::Mat after;
   reaction_diffusion(before, after, {noise}, map);
 

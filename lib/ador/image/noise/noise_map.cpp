@@ -4,6 +4,7 @@
 #include <cmath>
 #include <opencv2/imgproc.hpp>
 
+#include "ador/image/filters/pyramid.hpp"
 #include "ador/image/noise/ramp.hpp"
 
 namespace ador::detail {
@@ -20,11 +21,13 @@ constexpr int kRowsAtOnce = 128;  // of pixels
 SiteField::SiteField(cv::Size grid, int stride)
     : stride_(stride), sums_(grid, 0), weights_(grid, 0), presence_(grid, 0), seen_(grid, 0) {}
 
-void SiteField::add(const std::vector<cv::Point>& places, const SiteEstimates& estimates,
-                    double mean) {
+void SiteField::add(const Sites& sites, const SiteEstimates& estimates,
+                    const VarianceCurve& usual) {
+  const std::vector<cv::Point>& places = sites.places;
   for (Eigen::Index i = 0; i < std::ssize(places); ++i) {
     weights_(places[i]) = estimates.weight[i];
-    sums_(places[i]) = estimates.weight[i] * (estimates.log_variance[i] - static_cast<float>(mean));
+    const auto expected = static_cast<float>(2 * std::log2(usual.sigma_at(sites.brightness[i])));
+    sums_(places[i]) = estimates.weight[i] * (estimates.log_variance[i] - expected);
     presence_(places[i]) = estimates.presence[i];
     seen_(places[i]) = 1;
   }
@@ -67,7 +70,7 @@ cv::Mat1f NoiseMapper::map(const cv::Mat& image, const std::vector<Stabiliser>& 
     for (cv::Point& place : sites.places) {
       place.y += first - above;
     }
-    field.add(sites.places, estimate_sites(sites, context), mean_log_variance);
+    field.add(sites, estimate_sites(sites, context), by_brightness);
   }
   cv::Mat1f gains;
   cv::exp(field.log_variance() * (unevenness * std::log(2) / 2), gains);
@@ -80,6 +83,22 @@ cv::Mat1f NoiseMapper::map(const cv::Mat& image, const std::vector<Stabiliser>& 
                  {cv::divUp(image.cols, kCell), cv::divUp(image.rows, kCell)},
                  int{cv::INTER_LINEAR} | cv::WARP_INVERSE_MAP, cv::BORDER_REPLICATE);
   return cells;
+}
+
+cv::Mat1f gains_by_brightness(const cv::Mat& image, const std::vector<Stabiliser>& channels,
+                              const VarianceCurve& curve, double typical) {
+  cv::Mat cells = halved(image, CV_32F, [&](const cv::Mat& rows, cv::Mat& stabilised) {
+    stabilise(channels, rows, stabilised);
+  });
+  for (int side = 2; side < NoiseMapper::kCell; side *= 2) {
+    cells = halved(cells);
+  }
+  cv::Mat1f gains;
+  cv::reduce(cells.reshape(1, static_cast<int>(cells.total())), gains, 1, cv::REDUCE_AVG);
+  for (float& value : gains) {
+    value = static_cast<float>(curve.sigma_at(value) / typical);
+  }
+  return gains.reshape(1, cells.rows);
 }
 
 }  // namespace ador::detail

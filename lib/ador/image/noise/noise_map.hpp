@@ -2,6 +2,7 @@
 
 #include "ador/image/noise/estimator.hpp"
 #include "ador/image/noise/stabiliser.hpp"
+#include "ador/image/noise/variance_curve.hpp"
 
 namespace ador::detail {
 
@@ -10,8 +11,8 @@ class SiteField {
  public:
   SiteField(cv::Size grid, int stride);
 
-  /// `mean` is the log variance that the others are relative to.
-  void add(const std::vector<cv::Point>& places, const SiteEstimates& estimates, double mean);
+  /// The variances are taken relative to `usual`.
+  void add(const Sites& sites, const SiteEstimates& estimates, const VarianceCurve& usual);
 
   /// Log2 of the variance, near each site.
   [[nodiscard]] cv::Mat1f log_variance() const;
@@ -35,11 +36,16 @@ struct NoiseMapper {
 
   int stride = 16;
   SiteContext context;
-  double mean_log_variance = 0;
+  VarianceCurve by_brightness;  ///< of the stabilised image: what the sites are relative to
   double unevenness = 0;  ///< from 0 to 1: how far the local variance is trusted over the mean
 
   /// Factors for the noise's standard deviation. They are 0 where there is none.
   [[nodiscard]] cv::Mat1f map(const cv::Mat& image, const std::vector<Stabiliser>& channels) const;
 };
+
+/// No transform evens out the noise of a few photons. These are the factors that are left, in the
+/// cells of the map, for a curve of the stabilised image whose typical sigma is `typical`.
+cv::Mat1f gains_by_brightness(const cv::Mat& image, const std::vector<Stabiliser>& channels,
+                              const VarianceCurve& curve, double typical);
 
 }  // namespace ador::detail

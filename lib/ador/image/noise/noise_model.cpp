@@ -76,9 +76,13 @@ class Survey {
     }
   }
 
-  [[nodiscard]] SiteField field(size_t plane) const {
+  [[nodiscard]] VarianceCurve flat_curve(size_t plane) const {
+    return {0, std::exp2(planes[plane].mean_log_variance() / 2)};
+  }
+
+  [[nodiscard]] SiteField field(size_t plane, const VarianceCurve& usual) const {
     SiteField result(SiteGrid{stride}.size_on(filled.size()), stride);
-    result.add(sites[plane].places, planes[plane], planes[plane].mean_log_variance());
+    result.add(sites[plane], planes[plane], usual);
     return result;
   }
 
@@ -111,7 +115,8 @@ class Survey {
     const bool is_mostly_drawn = 2 * (drawn > 0.5).count() > drawn.size();
     const Eigen::ArrayXf measured = (drawn <= (is_mostly_drawn ? 0.25 : 0.5)).cast<float>();
     for (size_t plane = 0; plane < planes.size(); ++plane) {
-      if ((at_sites(field(plane).presence()) * measured).mean() > kNegligibleShare) {
+      if ((at_sites(field(plane, flat_curve(plane)).presence()) * measured).mean() >
+          kNegligibleShare) {
         return true;
       }
     }
@@ -214,14 +219,21 @@ void add_spectra(const Survey& survey, NoiseModel& model) {
 }
 
 void add_mapper(const Survey& survey, NoiseModel& model) {
-  const SiteField field = survey.field(0);
+  VarianceCurve usual = survey.flat_curve(0);
+  model.typical_residual = usual.scale;
+  // A real sensor's noise always changes with brightness.
+  if (model.is_correlated || !std::ranges::all_of(model.stabilisers, &Stabiliser::is_linear)) {
+    usual = fit_variance_curve(survey.sites[0], survey.planes[0], survey.stride, true);
+    model.residual = usual.is_flat() ? nullptr : std::make_shared<VarianceCurve>(usual);
+  }
+  const SiteField field = survey.field(0, usual);
   const Eigen::ArrayXf presence = survey.at_sites(field.presence());
   const Eigen::ArrayXf logs = survey.at_sites(field.log_variance()) * presence;
   const double unevenness = kIsUneven(std::sqrt(logs.square().sum() / (presence.sum() + 1e-6)));
   if (unevenness > 0 || presence.mean() < 1 - kNegligibleShare) {
     const PlaneEstimate& grey = survey.planes[0];
-    model.mapper = std::make_shared<NoiseMapper>(
-        NoiseMapper{survey.stride, grey.context, grey.mean_log_variance(), unevenness});
+    model.mapper =
+        std::make_shared<NoiseMapper>(NoiseMapper{survey.stride, grey.context, usual, unevenness});
     model.least_sigma =
         std::min(model.least_sigma, model.sigma * std::exp2(unevenness * logs.minCoeff() / 2));
     model.most_sigma =
@@ -254,7 +266,12 @@ bool NoiseModel::is_clipped() const {
 }
 
 cv::Mat1f NoiseModel::map(const cv::Mat& image) const {
-  return mapper ? mapper->map(image, stabilisers) : cv::Mat1f();
+  const cv::Mat1f by_place = mapper ? mapper->map(image, stabilisers) : cv::Mat1f();
+  if (!residual) {
+    return by_place;
+  }
+  const cv::Mat1f gains = gains_by_brightness(image, stabilisers, *residual, typical_residual);
+  return mapper ? cv::Mat1f(gains.mul(by_place)) : gains;
 }
 
 NoiseModel model_noise(const cv::Mat& sample, std::optional<double> white_sigma) {

@@ -10,6 +10,7 @@
 namespace ador::detail {
 
 struct NoiseMapper;
+struct VarianceCurve;
 
 /// The noise in a grey or three-channel image. Once each channel is stabilised, it has one spectrum
 /// everywhere, times a slow map over position.
@@ -30,10 +31,13 @@ struct NoiseModel {
   std::vector<Stabiliser> stabilisers;
   std::array<Spectrum, kLevels> spectra{};    ///< of the stabilised image, and of that halved
   std::shared_ptr<const NoiseMapper> mapper;  ///< null if the noise is alike everywhere
+  /// What is left of the variance's change with brightness, once stabilised; null for nothing.
+  std::shared_ptr<const VarianceCurve> residual;
+  double typical_residual = 1;  ///< the sigma on that curve for which the spectra hold
 
   [[nodiscard]] bool is_clipped() const;
 
-  /// For an image without holes, or a band of one. It is empty without a mapper.
+  /// For an image without holes, or a band of one. It is empty if all its factors would be 1.
   [[nodiscard]] cv::Mat1f map(const cv::Mat& image) const;
 };
 

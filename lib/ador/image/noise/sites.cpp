@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <opencv2/core.hpp>
 
 #include "ador/core/parallel.hpp"
@@ -237,7 +238,10 @@ std::vector<Sites> describe_sites(const cv::Mat& image, const SiteGrid& grid,
       for (int p = 0; p < planes.size() && is_used(i) != 0; ++p) {
         all[p].log_energy[i] =
             site.describe(planes.start + p, grid.colours, all[p].features.col(i));
-        all[p].brightness[i] = site.brightness.at(planes.start + p);
+        all[p].brightness[i] = grid.colours == Colours::Primary
+                                   ? site.brightness.at(planes.start + p)
+                                   : std::reduce(site.brightness.begin(), site.brightness.end()) /
+                                         static_cast<float>(image.channels());
       }
     }
   });

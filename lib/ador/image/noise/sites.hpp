@@ -16,7 +16,8 @@ struct Sites {
   std::vector<cv::Point> places;  ///< on the grid
   Eigen::MatrixXf features;       ///< a column for each; they do not depend on units or offsets
   Eigen::VectorXf log_energy;     ///< log2 of the mean squared cosine coefficient
-  Eigen::VectorXf brightness;     ///< the mean of the full-size block
+  Eigen::VectorXf
+      brightness;  ///< the mean of the full-size block; for opponent colours, of all its channels
 };
 
 /// Which planes of a colour image are described.

@@ -114,7 +114,8 @@ double VarianceCurve::sigma_at(double x) const {
   return scale * std::sqrt(variance_at((x - origin) / scale));
 }
 
-VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride) {
+VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride,
+                                 bool is_expected) {
   const double mean = estimates.mean_log_variance();
   std::vector<Eigen::Index> used;
   // Under a sharp star the noise is guessed, and all such guesses err alike. So a site must have
@@ -157,7 +158,7 @@ VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estima
 
   limit_growth(knots, curve.spacing);
 
-  const double share = kIsCurved(knots.cwiseAbs().maxCoeff());
+  const double share = is_expected ? 1 : kIsCurved(knots.cwiseAbs().maxCoeff());
   if (share == 0) {
     return flat;
   }

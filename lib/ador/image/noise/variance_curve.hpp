@@ -23,7 +23,9 @@ struct VarianceCurve {
   [[nodiscard]] double sigma_at(double x) const;
 };
 
-/// `stride` is that of the sites' grid.
-VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride);
+/// `stride` is that of the sites' grid. Unless it `is_expected`, a slight change is put down to
+/// texture.
+VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride,
+                                 bool is_expected = false);
 
 }  // namespace ador::detail
