@@ -68,7 +68,7 @@ def ringing() -> None:
 
 def burgers_shock(filtered: bool) -> Field:
     """Lax-Wendroff at a CFL number of 1/2, from a step."""
-    u = 1.0 * (np.arange(80) < 20)
+    u: Field = np.repeat([1.0, 0.0], [20, 60])
     for _ in range(100):
         flux = ((u[1:] + u[:-1]) / 2 - np.diff(u * u) / 8) ** 2 / 2
         u[1:-1] -= np.diff(flux) / 2

@@ -56,9 +56,9 @@ def test_the_program_computes_the_estimator(tmp_path, sigma):
         features.permute(2, 1, 0), log_energy.view(1, -1), weights.read(FILES / "noise.bin")
     )
     weight = sites.presence.sigmoid() / (2 * 4**sites.log_spread + 0.03)
-    assert found == pytest.approx(
-        2 ** float((weight * sites.log_variance).sum() / weight.sum() / 2), rel=1e-4
-    )
+    values, order = sites.log_variance[0].sort()
+    median = values[weight[0, order].cumsum(0) >= weight.sum() / 2][0]
+    assert found == pytest.approx(2 ** float(median / 2), rel=1e-3)
 
 
 @pytest.mark.parametrize("name", ["grey.bin", "colour.bin", "noise.bin"])

@@ -52,7 +52,7 @@ inline cv::Mat small_photo(const std::string& name = "camera.png") {
 template <class Draw>
 cv::Mat drawn_from(const cv::Mat& image, int seed, const Draw& draw) {
   std::mt19937 generator(seed);
-  const cv::Mat result = image.clone();
+  cv::Mat result = image.clone();
   for (float& value : cv::Mat1f(result.reshape(1))) {
     value = static_cast<float>(draw(value, generator));
   }

@@ -113,7 +113,8 @@ def step(u: Tensor, f: Tensor, spectrum: Tensor, gain: Tensor, w: Weights) -> Te
     sigma = spectrum[:, :, None, None, RING_OF] * gain[..., None]
     tilt = torch.log2(spectrum / spectrum[:1].mean(2, keepdim=True)).transpose(0, 1).flatten(1)
     bias = (tilt @ w["from_spectrum"].T + w["unit"][0])[:, None, None]
-    change, hidden = respond(*(coefficients(x) * (NOT_MEAN / sigma) for x in (u, f)), bias, w)
+    estimate, data = (coefficients(x) * (NOT_MEAN / sigma) for x in (u, f))
+    change, hidden = respond(estimate, data, bias, w)
     confidence = exp2((hidden * w["unit"][4]).sum(3, keepdim=True).clamp(-8, 8))
     window = torch.outer(w["window"][0], w["window"][0]).flatten()
     total = overlap((change * sigma * confidence) @ (BANK * window)[:, BY_QUARTERS])

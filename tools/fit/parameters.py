@@ -21,7 +21,7 @@ def layout(channels: int) -> dict[str, tuple[Axis, Axis, float]]:
         "to_rest_edge": ("filter", "unit", 1),
         "rest": (6, "filter", 4),
     }
-    return {
+    grey: dict[str, tuple[Axis, Axis, float]] = {
         "basis": ("filter", "filter", 0.4),
         "from_estimate": ("unit", "filter", 0.5),
         "from_data": ("unit", "filter", 0.5),
@@ -34,7 +34,8 @@ def layout(channels: int) -> dict[str, tuple[Axis, Axis, float]]:
         "main": (6, "filter", 4),
         "unit": (5, "unit", 2),
         "window": (1, "pixel", 1),
-    } | (colour if channels == 3 else {})
+    }
+    return grey | colour if channels == 3 else grey
 
 
 def mirror(axis: Axis) -> Tensor:

@@ -79,11 +79,8 @@ class Scenes:
             1, 2.5
         )
         parts = [body, self.filaments(side), self.spots(side, int(dice.scale(5, 1500)), 0.7)]
-        shares = dice.dirichlet([1, 0.4, 0.4])
-        picture = sum(
-            float(share) * part / (part.max() + 1e-6)
-            for share, part in zip(shares, parts, strict=True)
-        )
+        shares = dice.dirichlet([1, 0.4, 0.4]).astype(np.float32)
+        picture = np.tensordot(shares, [part / (part.max() + 1e-6) for part in parts], 1)
         picture = blurred(picture, dice.scale(0.6, 3))
         picture = picture + dice.uniform(0, 0.7) * blurred(picture, 6)
         return picture / (picture.max() + 1e-6) * 0.9 + dice.scale(0.001, 0.1)
@@ -96,7 +93,9 @@ class Scenes:
 
     def drawing(self, side: int, channels: int) -> ndarray:
         dice = self.dice
-        page = np.full((side, side, channels), dice.choice([0, 255, dice.integers(256)]), np.uint8)
+        page = np.full(
+            (side, side, channels), dice.choice([0, 255, int(dice.integers(256))]), np.uint8
+        )
         line = int(dice.choice([cv2.LINE_AA, cv2.LINE_8]))
         for _ in range(dice.integers(12)):
             centre, colour = (

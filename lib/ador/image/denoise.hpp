@@ -37,8 +37,9 @@ struct DenoiseSummary {
 /// photometry.
 ///
 /// It takes any depth. Three channels that behave as colours, in either order, are treated
-/// together, and other channels one by one. Samples that are not finite stay so. `result` has the type of `image`, and may be
-/// `image`. An image under 8 pixels across is too small for the filters, and gets `perona_malik`.
+/// together, and other channels one by one. Samples that are not finite stay so. `result` has the
+/// type of `image`, and may be `image`. An image under 8 pixels across is too small for the
+/// filters, and gets `perona_malik`.
 DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result,
                        const DenoiseOptions& options = {}, const Progress& progress = {});
 

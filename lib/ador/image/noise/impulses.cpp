@@ -111,21 +111,30 @@ void fill_in(cv::Mat& plane, const cv::Mat1b& mask, const std::vector<cv::Point>
   plane = values;
 }
 
+// The samples that rise above their neighbours' median by more than `least_rise`.
+struct Tally {
+  float least_rise;
+  int salt = 0;
+  int alone = 0;
+  int others = 0;
+
+  void add(float rise, bool is_salt, bool is_alone) {
+    if (rise > least_rise) {
+      ++(is_salt ? salt : others);
+      alone += is_alone ? 1 : 0;
+    }
+  }
+};
+
 // Salt stands alone at the highest value, far from its neighbours' median. Clipped noise and bright
 // detail also reach the values just below, and the pixels of a line are not alone.
 bool has_salt(const cv::Mat1f& scaled, const cv::Mat1f& median) {
   constexpr float kWhite = 1 - 1e-6F;
-  struct Tally {
-    float rise;  // that a sample must pass to be counted
-    int salt = 0;
-    int alone = 0;
-    int others = 0;
-  };
   std::array<Tally, 3> tallies{{{0.125F}, {0.25F}, {0.5F}}};
   for (int y = 1; y < scaled.rows - 1; ++y) {
     for (int x = 1; x < scaled.cols - 1; ++x) {
       const float rise = scaled(y, x) - median(y, x);
-      if (rise <= tallies[0].rise || median(y, x) < 1 - kWhite) {
+      if (rise <= tallies[0].least_rise || median(y, x) < 1 - kWhite) {
         continue;
       }
       const bool is_salt = scaled(y, x) > kWhite;
@@ -133,10 +142,7 @@ bool has_salt(const cv::Mat1f& scaled, const cv::Mat1f& median) {
       const bool is_alone =
           is_salt && std::ranges::none_of(std::array{0, 1, 2, 3, 5, 6, 7, 8}, is_white);
       for (Tally& tally : tallies) {
-        if (rise > tally.rise) {
-          ++(is_salt ? tally.salt : tally.others);
-          tally.alone += is_alone ? 1 : 0;
-        }
+        tally.add(rise, is_salt, is_alone);
       }
     }
   }

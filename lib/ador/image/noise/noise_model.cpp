@@ -6,21 +6,18 @@
 #include <opencv2/core.hpp>
 
 #include "ador/core/channels.hpp"
-#include "ador/core/parallel.hpp"
 #include "ador/core/tiles.hpp"
-#include "ador/image/filters/pyramid.hpp"
 #include "ador/image/metrics/statistics.hpp"
-#include "ador/image/noise/drawn.hpp"
 #include "ador/image/noise/immerkaer.hpp"
 #include "ador/image/noise/noise_map.hpp"
 #include "ador/image/noise/ramp.hpp"
+#include "ador/image/noise/survey.hpp"
 #include "ador/image/noise/variance_curve.hpp"
 
 namespace ador::detail {
 namespace {
 
 constexpr int kLeastSide = kPatchSide << (kLevels - 1);  // that a site needs
-constexpr double kNegligibleShare = 0.02;                // of the sites
 // Of the root mean square of the map's log2 variance. The scene's texture accounts for a little.
 constexpr Ramp kIsUneven{0.2, 0.4};
 // Beyond this ratio of sigmas, the curve is measured again on the stabilised image.
@@ -28,103 +25,6 @@ constexpr double kWideRange = 8;
 constexpr int kMaxRefits = 2;
 // An opponent colour without noise, as in a grey picture, still needs a sigma to divide by.
 constexpr float kLeastSigma = 0.02F;
-
-// A thousand sites are enough.
-int stride_for(cv::Size size) {
-  constexpr int kEnough = 1000;
-  return size.area() >= kEnough * 32 * 32 ? 32 : size.area() > 1 << 16 ? 16 : 8;
-}
-
-// A sample with its holes filled, and the estimator's view of it.
-class Survey {
- public:
-  Survey(const cv::Mat& sample, const SampleStatistics& statistics)
-      : filled(sample),
-        stride(stride_for(sample.size())),
-        unit(statistics.highest - statistics.lowest) {
-    if (has_holes(sample)) {
-      filled = without_holes(sample);
-      cv::reduce(~finite_mask(sample).reshape(1, static_cast<int>(sample.total())), holes_, 1,
-                 cv::REDUCE_MAX);
-      holes_ = holes_.reshape(1, sample.rows);
-    }
-    origin = work_depth_for(sample.depth()) == CV_64F ? statistics.lowest : 0;
-    look(std::vector(sample.channels(), Stabiliser(origin, unit)), Colours::Primary);
-    has_noise = !is_bilevel(filled, statistics.lowest, statistics.highest) &&
-                finds_noise(statistics.lowest);
-  }
-
-  void look(const std::vector<Stabiliser>& transform, Colours colours) {
-    cv::Mat image;
-    stabilise(transform, filled, image);
-    sites = describe_sites(image, {stride, colours}, holes_);
-    planes.resize(sites[0].places.empty() ? 0 : sites.size());
-    parallel_for(static_cast<int>(planes.size()),
-                 [&](int p, int /*worker*/) { planes[p] = estimate_plane(sites[p]); });
-  }
-
-  // Where the variance spans decades, it changes within a site. So look at each channel stabilised,
-  // and put the findings in the units of the first look.
-  void look_through(const std::vector<Stabiliser>& transform) {
-    look(transform, Colours::Primary);
-    for (size_t p = 0; p < planes.size(); ++p) {
-      for (Eigen::Index i = 0; i < sites[p].brightness.size(); ++i) {
-        const auto [sample, slope] = transform[p].inverse(sites[p].brightness[i]);
-        sites[p].brightness[i] = static_cast<float>((sample - origin) / unit);
-        planes[p].log_variance[i] += static_cast<float>(2 * std::log2(slope / unit));
-      }
-    }
-  }
-
-  [[nodiscard]] VarianceCurve flat_curve(size_t plane) const {
-    return {0, std::exp2(planes[plane].mean_log_variance() / 2)};
-  }
-
-  [[nodiscard]] SiteField field(size_t plane, const VarianceCurve& usual) const {
-    SiteField result(SiteGrid{stride}.size_on(filled.size()), stride);
-    result.add(sites[plane], planes[plane], usual);
-    return result;
-  }
-
-  [[nodiscard]] Eigen::ArrayXf at_sites(const cv::Mat1f& values) const {
-    return Eigen::ArrayXf::NullaryExpr(std::ssize(sites[0].places),
-                                       [&](Eigen::Index i) { return values(sites[0].places[i]); });
-  }
-
-  [[nodiscard]] double typical_sigma(size_t plane) const {
-    return unit * std::exp2(planes[plane].median_log_variance() / 2);
-  }
-
-  cv::Mat filled;
-  bool has_noise = false;
-  int stride;
-  // The first look is at (sample - origin) / unit.
-  double unit;
-  double origin = 0;
-  std::vector<Sites> sites;
-  std::vector<PlaneEstimate> planes;
-
- private:
-  [[nodiscard]] bool finds_noise(double lowest) const {
-    const auto share_at = [&](Eigen::Index i) {
-      const cv::Rect block(sites[0].places[i] * stride + cv::Point(4, 4), cv::Size(8, 8));
-      return drawn_share(filled(block), lowest);
-    };
-    const Eigen::ArrayXd drawn = Eigen::ArrayXd::NullaryExpr(std::ssize(sites[0].places), share_at);
-    // Where lines cross, a drawing has few equal neighbours too. So in one, ask for fewer still.
-    const bool is_mostly_drawn = 2 * (drawn > 0.5).count() > drawn.size();
-    const Eigen::ArrayXf measured = (drawn <= (is_mostly_drawn ? 0.25 : 0.5)).cast<float>();
-    for (size_t plane = 0; plane < planes.size(); ++plane) {
-      if ((at_sites(field(plane, flat_curve(plane)).presence()) * measured).mean() >
-          kNegligibleShare) {
-        return true;
-      }
-    }
-    return false;
-  }
-
-  cv::Mat1b holes_;
-};
 
 // The ends of a channel's range at which many samples lie.
 Clipping piles_in(const cv::Mat& channel) {
@@ -230,7 +130,7 @@ void add_mapper(const Survey& survey, NoiseModel& model) {
   const Eigen::ArrayXf presence = survey.at_sites(field.presence());
   const Eigen::ArrayXf logs = survey.at_sites(field.log_variance()) * presence;
   const double unevenness = kIsUneven(std::sqrt(logs.square().sum() / (presence.sum() + 1e-6)));
-  if (unevenness > 0 || presence.mean() < 1 - kNegligibleShare) {
+  if (unevenness > 0 || presence.mean() < 1 - Survey::kNegligibleShare) {
     const PlaneEstimate& grey = survey.planes[0];
     model.mapper =
         std::make_shared<NoiseMapper>(NoiseMapper{survey.stride, grey.context, usual, unevenness});
@@ -266,7 +166,7 @@ bool NoiseModel::is_clipped() const {
 }
 
 cv::Mat1f NoiseModel::map(const cv::Mat& image) const {
-  const cv::Mat1f by_place = mapper ? mapper->map(image, stabilisers) : cv::Mat1f();
+  cv::Mat1f by_place = mapper ? mapper->map(image, stabilisers) : cv::Mat1f();
   if (!residual) {
     return by_place;
   }
