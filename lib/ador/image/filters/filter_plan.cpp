@@ -51,14 +51,16 @@ FilterPlan wrapped_around(const FilterPlan& plan, std::array<bool, 2> is_periodi
   if (corner == cv::Point()) {
     return plan;
   }
-  return {0, [plan, corner](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
+  return {plan.margin,
+          [plan, corner](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
             cv::Mat padded;
             cv::copyMakeBorder(image, padded, corner.y, corner.y, corner.x, corner.x,
                                cv::BORDER_WRAP | cv::BORDER_ISOLATED);
             cv::Mat filtered;
             plan.apply(padded, filtered, progress);
             filtered({corner, image.size()}).copyTo(result);
-          }};
+          },
+          plan.alignment};
 }
 
 // The ranges mirror each other, so a flipped image is sampled in the same places. Even starts

@@ -37,7 +37,7 @@ FilterPlan plan_by_channels(
     const cv::Mat& sample, const std::vector<cv::Range>& groups,
     const std::function<FilterPlan(cv::Range channels, const cv::Mat& sample)>& plan);
 
-/// The plan for a whole image that wraps around along x, y or both.
+/// The plan for an image that wraps around along x, y or both. Along y it must be given whole.
 FilterPlan wrapped_around(const FilterPlan& plan, std::array<bool, 2> is_periodic);
 
 /// Whether the default method gives way to Perona-Malik.

@@ -2,9 +2,10 @@
 
 #include <complex>
 #include <opencv2/imgproc.hpp>
+#include <utility>
 
-#include "ador/core/planes.hpp"
 #include "ador/core/require.hpp"
+#include "ador/core/tiles.hpp"
 #include "ador/image/filters/filter_plan.hpp"
 #include "ador/image/filters/pyramid.hpp"
 
