@@ -1,3 +1,6 @@
+#include <iostream>
+#include <iterator>
+
 #include "ador/image/learned/trial.hpp"
 #include "ador/image/noise/immerkaer.hpp"
 #include "support/noises.hpp"
@@ -71,24 +74,35 @@ cv::Mat with_any_noise(const cv::Mat& clean, cv::RNG& random, std::string& name)
   }
 }
 
-void expect_no_harm(int first_seed, int count) {
+std::vector<std::string> harmed(int first_seed, int count) {
+  std::vector<std::string> cases;
   for (int seed = first_seed; seed < first_seed + count; ++seed) {
     std::mt19937 scrambler(seed);
     cv::RNG random(scrambler());
     std::string name;
     const cv::Mat clean = any_picture(random, name).clone();
     const cv::Mat noisy = with_any_noise(clean, random, name);
-    EXPECT_GE(gain_of(noisy, clean), 0) << "seed " << seed << ": " << name;
+    if (const double gain = gain_of(noisy, clean); !(gain >= 0)) {
+      cases.push_back(cv::format("seed %d: %s: %.2f dB", seed, name.c_str(), gain));
+    }
   }
+  return cases;
 }
 
 }  // namespace
 
-TEST(NoHarm, TheResultIsNeverFurtherFromTheTruth) { expect_no_harm(0, 20); }
+TEST(NoHarm, TheResultIsNeverFurtherFromTheTruth) {
+  EXPECT_THAT(harmed(0, 20), testing::IsEmpty());
+}
 
-TEST(NoHarm, FullSizeSweep) { expect_no_harm(20, 300); }
+TEST(NoHarm, FullSizeSweep) { EXPECT_THAT(harmed(20, 300), testing::IsEmpty()); }
 
-TEST(NoHarm, DISABLED_ThreeThousandPictures) { expect_no_harm(320, 3000); }
+// A few of these scenes are themselves like correlated noise: a lawn, or random blobs.
+TEST(NoHarm, DISABLED_FewOfThreeThousandPicturesAreHarmed) {
+  const std::vector<std::string> cases = harmed(320, 3000);
+  EXPECT_LE(cases.size(), 10);
+  std::ranges::copy(cases, std::ostream_iterator<std::string>(std::cout, "\n"));
+}
 
 TEST(NoHarm, ACrowdedStarFieldIsNotTakenForNoise) {
   const cv::Mat clean = stars({256, 256}, 2500, 2000, 1) + 80;

@@ -23,6 +23,8 @@ constexpr Ramp kIsUneven{0.2, 0.4};
 // Beyond this ratio of sigmas, the curve is measured again on the stabilised image.
 constexpr double kWideRange = 8;
 constexpr int kMaxRefits = 2;
+// In log2 of the power. Noise in brightness levels off at coarse scales; a soft scene does not.
+constexpr double kMaxCoarseRise = 0.5;
 // An opponent colour without noise, as in a grey picture, still needs a sigma to divide by.
 constexpr float kLeastSigma = 0.02F;
 
@@ -109,7 +111,10 @@ void add_spectra(const Survey& survey, NoiseModel& model) {
     const double log_variance = plane.mean_log_variance() - (is_clipped ? std::log2(power) : 0);
     for (int level = 0; level < kLevels; ++level) {
       for (int ring = 0; ring < kRings; ++ring) {
-        const double sigma = std::exp2((log_variance + plane.log_spectrum(ring, level)) / 2);
+        const double rise = plane.log_spectrum(ring, level) - plane.log_spectrum(0, 0);
+        const double excess = p == 0 && level > 0 ? std::max(0.0, rise - kMaxCoarseRise) : 0;
+        const double sigma =
+            std::exp2((log_variance + plane.log_spectrum(ring, level) - excess) / 2);
         model.spectra[level][p][ring] =
             static_cast<float>(std::max(sigma, kLeastSigma * std::sqrt(power)) / (1 << level));
       }
