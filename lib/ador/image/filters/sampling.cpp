@@ -108,7 +108,9 @@ cv::Mat gathered(const cv::Mat& image, const std::vector<int>& rows,
 // Colours have their slopes in common, or at least their edges. At a quarter of the size there is
 // little noise to hide that.
 bool behaves_as_colour(const cv::Mat& sample) {
-  constexpr double kSlopesAgree = 0.25;
+  // Unrelated pictures agree by chance to about 10 over the side of the sample, in pixels.
+  const double slopes_agree =
+      std::clamp(50 / std::sqrt(static_cast<double>(sample.total())), 0.1, 0.25);
   constexpr double kEdgesAgree = 0.5;
   Planes slopes;
   cv::split(halved(halved(sample)), slopes);
@@ -126,7 +128,7 @@ bool behaves_as_colour(const cv::Mat& sample) {
     const size_t next = (c + 1) % 3;
     const double along = std::abs(slopes[c].dot(slopes[next])) /
                          (cv::norm(slopes[c]) * cv::norm(slopes[next]) + 1e-300);
-    agreeing += along > kSlopesAgree || correlation(edges[c], edges[next]) > kEdgesAgree ? 1 : 0;
+    agreeing += along > slopes_agree || correlation(edges[c], edges[next]) > kEdgesAgree ? 1 : 0;
   }
   return agreeing >= 2;
 }
