@@ -25,6 +25,8 @@ constexpr double kWideRange = 8;
 constexpr int kMaxRefits = 2;
 // In log2 of the power. Noise in brightness levels off at coarse scales; a soft scene does not.
 constexpr double kMaxCoarseRise = 0.5;
+// Real correlated noise is less Gaussian than the simulated kind, so part of it passes for scene.
+constexpr double kCorrelatedMargin = 1.15;
 // An opponent colour without noise, as in a grey picture, still needs a sigma to divide by.
 constexpr float kLeastSigma = 0.02F;
 
@@ -102,6 +104,8 @@ NoiseModel curves_from(const Survey& survey, const SampleStatistics& statistics)
 void add_spectra(const Survey& survey, NoiseModel& model) {
   // Clipping calms the noise, but the network is to see the noise of the rest of the image.
   const bool is_clipped = model.is_clipped();
+  model.is_correlated = is_correlated(survey.planes[0]);
+  const double margin = model.is_correlated ? kCorrelatedMargin : 1;
   double power = 0;
   for (const PlaneEstimate& plane : survey.planes) {
     power += std::exp2(plane.mean_log_variance()) / static_cast<double>(survey.planes.size());
@@ -115,12 +119,11 @@ void add_spectra(const Survey& survey, NoiseModel& model) {
         const double excess = p == 0 && level > 0 ? std::max(0.0, rise - kMaxCoarseRise) : 0;
         const double sigma =
             std::exp2((log_variance + plane.log_spectrum(ring, level) - excess) / 2);
-        model.spectra[level][p][ring] =
-            static_cast<float>(std::max(sigma, kLeastSigma * std::sqrt(power)) / (1 << level));
+        model.spectra[level][p][ring] = static_cast<float>(
+            margin * std::max(sigma, kLeastSigma * std::sqrt(power)) / (1 << level));
       }
     }
   }
-  model.is_correlated = is_correlated(survey.planes[0]);
 }
 
 void add_mapper(const Survey& survey, NoiseModel& model) {
