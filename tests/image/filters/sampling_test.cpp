@@ -19,6 +19,7 @@ TEST(Sampling, UnrelatedChannelsAreDenoisedAsIfApart) {
     EXPECT_TRUE(same_bytes(results[c], denoised(planes[c]))) << c;
   }
   EXPECT_TRUE(behaves_as_colour(with_noise(small_photo("astronaut.png"), 60)));
+  EXPECT_TRUE(behaves_as_colour(with_noise(cv::Mat3f(200, 200, {90, 120, 200}), 10)));
 }
 
 TEST(Sampling, AMosaicKeepsItsColours) {

@@ -28,6 +28,19 @@ double correlation(const cv::Mat& a, const cv::Mat& b) {
   return u.dot(v) / (cv::norm(u) * cv::norm(v) + 1e-300);
 }
 
+cv::Mat1f curvature_of(const cv::Mat& plane) {
+  const cv::Matx13f second_difference(1, -2, 1);
+  cv::Mat1f response;
+  cv::sepFilter2D(plane, response, -1, second_difference, second_difference);
+  return response;
+}
+
+// Whether, at a quarter of the size, it has clearly more fine detail than white noise would leave.
+bool has_detail(const cv::Mat& channel) {
+  const cv::Mat scaled = scaled_to_unit_range(channel);
+  return cv::norm(curvature_of(halved(halved(scaled)))) > 1.5 * cv::norm(curvature_of(scaled)) / 16;
+}
+
 // The lengths of the runs of equal rows, or of equal columns.
 std::vector<int> runs_in(const cv::Mat& image, bool of_rows) {
   const size_t pixel = image.elemSize();
@@ -130,7 +143,13 @@ bool behaves_as_colour(const cv::Mat& sample) {
                          (cv::norm(slopes[c]) * cv::norm(slopes[next]) + 1e-300);
     agreeing += along > slopes_agree || correlation(edges[c], edges[next]) > kEdgesAgree ? 1 : 0;
   }
-  return agreeing >= 2;
+  if (agreeing >= 2) {
+    return true;
+  }
+  // A sky or a wall has no edges to share, and none to leave a ghost.
+  Planes channels;
+  cv::split(sample, channels);
+  return std::ranges::none_of(channels, has_detail);
 }
 
 // A mosaic holds a chessboard, in one phase over whole blocks. In white noise, the chessboard's
@@ -142,9 +161,7 @@ bool is_mosaic(const cv::Mat& sample) {
   if (sample.channels() != 1 || std::min(blocks.width, blocks.height) < 2) {
     return false;
   }
-  const cv::Matx13f curvature(1, -2, 1);
-  cv::Mat1f response;
-  cv::sepFilter2D(scaled_to_unit_range(sample), response, -1, curvature, curvature);
+  const cv::Mat1f response = curvature_of(scaled_to_unit_range(sample));
   const cv::Mat1f chessboard =
       cv::repeat(cv::Mat1f({2, 2}, {1, -1, -1, 1}), kBlock / 2, kBlock / 2);
   int seen = 0;
