@@ -75,13 +75,15 @@ if(ADOR_PROGRAM)
   find_package(HDF5 REQUIRED COMPONENTS C)
   pkg_check_modules(codecs REQUIRED IMPORTED_TARGET libtiff-4>=4.5 libpng libjpeg libwebp libwebpdemux
                     libwebpmux libjxl>=0.7 zlib pugixml)
-  pkg_check_modules(heif REQUIRED libheif>=1.15)  # for its header; it is loaded when it is needed
+  # Only for their headers: each is loaded when it is needed.
+  pkg_check_modules(loaded REQUIRED libheif>=1.15 cfitsio)
+  find_path(ADOR_NIFTI_HEADERS nifti2_io.h PATH_SUFFIXES nifti REQUIRED)
   find_package(nlohmann_json REQUIRED)
 
   ador_library(ador_files io/image/ io/frame io/fields)
   target_link_libraries(ador_files PUBLIC ador_cases opencv_imgproc
                         PRIVATE PkgConfig::codecs HDF5::HDF5 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-  target_include_directories(ador_files SYSTEM PRIVATE ${heif_INCLUDE_DIRS})
+  target_include_directories(ador_files SYSTEM PRIVATE ${loaded_INCLUDE_DIRS} ${ADOR_NIFTI_HEADERS})
 
   ador_library(ador_jobs plot jobs/)
   target_link_libraries(ador_jobs PUBLIC ador_files PRIVATE PkgConfig::vips nlohmann_json::nlohmann_json)

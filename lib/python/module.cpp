@@ -58,12 +58,6 @@ std::vector<cv::Mat> slices_of(const Array& array) {
   return slices;
 }
 
-void copy_slices(const std::vector<cv::Mat>& from, const std::vector<cv::Mat>& to) {
-  for (size_t z = 0; z < from.size(); ++z) {
-    from[z].copyTo(to[z]);
-  }
-}
-
 // Calls `work(progress)` without the interpreter lock. Ctrl-C cancels it.
 template <class Work>
 auto unlocked(const Work& work) {
@@ -85,6 +79,23 @@ auto unlocked(const Work& work) {
   return work(check_signals);
 }
 
+template <class Picture, class Volume>
+void filter_array(const Input& image, const Output& result, bool is_volume,
+                  const Picture& filter_picture, const Volume& filter_volume) {
+  std::vector<cv::Mat> slices = slices_of(image);
+  const std::vector<cv::Mat> to = slices_of(result);
+  unlocked([&](const Progress& progress) {
+    if (!is_volume) {
+      filter_picture(slices[0], to[0], progress);
+      return;
+    }
+    filter_volume(slices, progress);
+    for (size_t z = 0; z < slices.size(); ++z) {
+      slices[z].copyTo(to[z]);
+    }
+  });
+}
+
 EdgeShape shape_of(const EdgeArgument& edge) {
   if (const auto* name = std::get_if<std::string>(&edge)) {
     return detail::parse_edge(*name);
@@ -92,14 +103,19 @@ EdgeShape shape_of(const EdgeArgument& edge) {
   return EdgeFormula{"given in Python", std::get<1>(edge)};
 }
 
+// With a spacing, by x, y and z, the array is a volume.
 void denoise_array(const Input& image, const Output& result, std::optional<double> sigma,
-                   double strength) {
-  const cv::Mat from = slices_of(image)[0];
-  const cv::Mat to = slices_of(result)[0];
-  unlocked([&](const Progress& progress) { denoise(from, to, {sigma, strength}, progress); });
+                   double strength, const std::optional<std::array<double, 3>>& spacing) {
+  filter_array(
+      image, result, spacing.has_value(),
+      [&](const cv::Mat& from, const cv::Mat& to, const Progress& progress) {
+        denoise(from, to, {sigma, strength}, progress);
+      },
+      [&](std::vector<cv::Mat>& slices, const Progress& progress) {
+        denoise_3d(slices, slices, cv::Vec3d(spacing->data()), {sigma, strength}, progress);
+      });
 }
 
-// With a spacing, by x, y and z, the array is a volume.
 void perona_malik_array(const Input& image, const Output& result, const EdgeArgument& edge,
                         std::optional<double> kappa, std::optional<int> iterations,
                         std::optional<double> step, int neighbours, double regularisation,
@@ -107,17 +123,14 @@ void perona_malik_array(const Input& image, const Output& result, const EdgeArgu
                         const std::optional<std::array<double, 3>>& spacing) {
   const PeronaMalikOptions options{shape_of(edge), kappa,          iterations, step,
                                    neighbours,     regularisation, sigma,      strength};
-  const std::vector<cv::Mat> from = slices_of(image);
-  const std::vector<cv::Mat> to = slices_of(result);
-  unlocked([&](const Progress& progress) {
-    if (!spacing) {
-      perona_malik(from[0], to[0], options, progress);
-      return;
-    }
-    std::vector<cv::Mat> slices;
-    perona_malik_3d(from, slices, cv::Vec3d(spacing->data()), options, progress);
-    copy_slices(slices, to);
-  });
+  filter_array(
+      image, result, spacing.has_value(),
+      [&](const cv::Mat& from, const cv::Mat& to, const Progress& progress) {
+        perona_malik(from, to, options, progress);
+      },
+      [&](std::vector<cv::Mat>& slices, const Progress& progress) {
+        perona_malik_3d(slices, slices, cv::Vec3d(spacing->data()), options, progress);
+      });
 }
 
 // `periodic` is by x, y and z.
@@ -134,17 +147,14 @@ void reduce_oscillations_array(const Input& image, const Output& result, const E
                                    kappa,
                                    iterations,
                                    step};
-  const std::vector<cv::Mat> from = slices_of(image);
-  const std::vector<cv::Mat> to = slices_of(result);
-  unlocked([&](const Progress& progress) {
-    if (from.size() == 1) {
-      reduce_oscillations(from[0], to[0], options, progress);
-      return;
-    }
-    std::vector<cv::Mat> slices;
-    reduce_oscillations_3d(from, slices, options, border(2), progress);
-    copy_slices(slices, to);
-  });
+  filter_array(
+      image, result, image.shape(0) > 1,
+      [&](const cv::Mat& from, const cv::Mat& to, const Progress& progress) {
+        reduce_oscillations(from, to, options, progress);
+      },
+      [&](std::vector<cv::Mat>& slices, const Progress& progress) {
+        reduce_oscillations_3d(slices, slices, options, border(2), progress);
+      });
 }
 
 // Replaces each strength by the function's value.
@@ -207,7 +217,7 @@ void define(nb::module_& module) {
   // Converting an array here would write the result to a copy.
   const auto exact = [](const char* name) { return nb::arg(name).noconvert(); };
   module.def("denoise", denoise_array, exact("image"), exact("result"), nb::arg("sigma").none(),
-             nb::arg("strength"));
+             nb::arg("strength"), nb::arg("spacing").none());
   module.def("perona_malik", perona_malik_array, exact("image"), exact("result"), nb::arg("edge"),
              nb::arg("kappa").none(), nb::arg("iterations").none(), nb::arg("step").none(),
              nb::arg("neighbours"), nb::arg("regularisation"), nb::arg("sigma").none(),

@@ -45,18 +45,23 @@ void write_report(const ComparisonReport& report, const Path& folder, const Cons
 
 // With the colours and orientation of the image that it was made from.
 void save(const cv::Mat& samples, const Path& path, const detail::PageInfo& clean,
-          const Console& console) {
+          const detail::Stack& stack, const Console& console) {
   detail::make_folder(path.parent_path());
-  detail::PageInfo page{.size = samples.size(),
+  detail::PageInfo page{.size = {samples.cols, samples.rows / stack.slices},
                         .depth = samples.depth(),
                         .colours = clean.colours,
                         .roles = clean.roles,
                         .min_is_white = clean.min_is_white};
   std::erase_if(page.roles, [](detail::Role role) { return !is_filtered(role); });
   page.metadata.set_orientation(clean.metadata.orientation());
-  const detail::FileInfo file{{page}};
+  detail::FileInfo file;
+  for (; page.position.slice < stack.slices; ++page.position.slice) {
+    file.pages.push_back(page);
+  }
   detail::ImageSink sink(path, file, detail::output_format(path), {console.existing()});
-  sink.write(samples);
+  for (const cv::Mat& slice : stack.slices_of(samples)) {
+    sink.write(slice);
+  }
   sink.commit();
 }
 
@@ -83,7 +88,7 @@ class Compare : public Verb {
   Description describe() override {
     std::vector<Flag> flags{
         {"input", "IMAGE|FOLDER|CASE", &input_,
-         "An image, a folder of images, a built-in case or a .toml file",
+         "An image, a volume, a folder of them, a built-in case or a .toml file",
          detail::built_in_case_names()},
         {"-o,--output", "DIR", &output_, "The folder to write to"},
         {"--edges", "A,B,C", &edges_,
@@ -101,11 +106,13 @@ class Compare : public Verb {
          {"perona-malik", "ador"}},
         {"--seed", "N", &seed_, "For the added noise; by default 1"}};
     settings_.declare(flags);
+    flags.push_back({"--spacing", "X,Y,Z", &spacing_,
+                     "For a volume: the size of a voxel; by default the file's"});
     flags.push_back({"--cells", "N|NxM", &cells_, "For a case: the size of its grid"});
     flags.push_back({"--set", "KEY=VALUE", &edits_, "For a case: change a key"});
     return {
         "compare",
-        "Rank edge-stopping functions on an image, or schemes on a flow.",
+        "Rank edge-stopping functions on an image or a volume, or schemes on a flow.",
         {"ador compare noisy.png -o comparison",
          "ador compare clean.png --add-noise 25 --edges 'tukey,1/(1+(s/kappa)^3)' -o comparison",
          "ador compare clean.png --method ador --add-ringing -o comparison",
@@ -184,7 +191,7 @@ class Compare : public Verb {
   ComparisonReport compare_flow(Console& console) const {
     const detail::CaseSource source = detail::find_case(*input_, detail::read_field_file);
     detail::require(
-        !(reference_ || add_noise_ || add_ringing_ || method_ || settings_.iterations ||
+        !(reference_ || add_noise_ || add_ringing_ || method_ || spacing_ || settings_.iterations ||
           settings_.step || settings_.neighbours || settings_.regularise || settings_.sigma),
         "some of these flags are for images; with a case, use --edges, a plain "
         "--kappa, --cells and --set");
@@ -200,20 +207,30 @@ class Compare : public Verb {
                                    console.progress());
   }
 
+  [[nodiscard]] detail::Stack stack_of(const detail::ImageSource& source) const {
+    const bool is_volume = source.page_count() > 1;
+    detail::require(is_volume || !spacing_, "--spacing is for a volume; leave it out for an image");
+    detail::require(!is_volume || !is_of_ringing(),
+                    "ringing is compared on one image; save a slice of the volume on its own");
+    const std::optional<cv::Vec3d> voxel =
+        spacing_ ? spacing_in(spacing_) : source.info().pages[0].spacing;
+    return {source.page_count(), voxel.value_or(cv::Vec3d(1, 1, 1))};
+  }
+
   ComparisonReport compare_image(const Path& input, const Path& reference, const Path& folder,
                                  const Console& console, const Progress& progress,
                                  std::vector<detail::Contender>& ranking) const {
-    constexpr std::string_view kOnePage = "save the one to compare on its own";
+    constexpr std::string_view kOnePage = "save the image or the volume to compare on its own";
     detail::ImageSource source(input);
-    const detail::Page page = read_only_page(source, kOnePage);
+    const detail::Page page = read_stacked(source, kOnePage);
     detail::require(page.info.count(detail::Role::Alpha) == 0 || page.holes().empty(), "'",
                     input.string(), "' is partly transparent; flatten it first");
     const cv::Mat image = page.holes().empty() ? page.colour : page.visible();
     const detail::Display display(page);
     const double range = range_of(source);
-    const bool needs_tiff = source.format().holds(detail::ImageFormat::kArrays) ||
-                            page.info.colours == detail::PageInfo::Colours::Cmyk ||
-                            page.info.stored_bits > 0;
+    const bool needs_tiff =
+        source.page_count() > 1 || source.format().holds(detail::ImageFormat::kArrays) ||
+        page.info.colours == detail::PageInfo::Colours::Cmyk || page.info.stored_bits > 0;
     detail::ImageComparisonOptions options{
         .title = input.filename().string(),
         .noisy = image,
@@ -225,11 +242,12 @@ class Compare : public Verb {
         .settings = settings_.options_for([&] { return range; }),
         .added_noise = in_sample_values("--add-noise", add_noise_, [&] { return range; }),
         .range = range,
-        .is_of_ringing = is_of_ringing()};
+        .is_of_ringing = is_of_ringing(),
+        .stack = stack_of(source)};
     if (!reference.empty()) {
       detail::ImageSource clean(reference);
       require_like(clean, source);
-      options.reference = read_only_page(clean, kOnePage).visible();
+      options.reference = read_stacked(clean, kOnePage).visible();
       options.range = range_of(clean);
     }
     if (options.added_noise) {
@@ -256,10 +274,10 @@ class Compare : public Verb {
     }
     const detail::ImageComparison comparison = compare_on_image(options, progress);
     if (options.added_noise || add_ringing_) {
-      save(options.noisy, options.noisy_file, page.info, console);
+      save(options.noisy, options.noisy_file, page.info, options.stack, console);
     }
     if (add_ringing_) {
-      save(options.reference, options.reference_file, page.info, console);
+      save(options.reference, options.reference_file, page.info, options.stack, console);
     }
     for (detail::Contender one : comparison.contenders) {
       one.shown = one.overview = cv::Mat();
@@ -317,6 +335,7 @@ class Compare : public Verb {
   std::optional<std::string> method_;
   std::optional<int> seed_;
   PeronaMalikFlags settings_;
+  std::optional<std::string> spacing_;
   std::optional<std::string> cells_;
   std::vector<std::string> edits_;
 };

@@ -24,7 +24,7 @@ class Denoise : public Verb {
   Description describe() override {
     std::vector<Flag> flags{
         {"inputs", "FILE", &inputs_,
-         "Images, folders of them, or a flow's frames; - is standard input"},
+         "Images, volumes, folders of them, or a flow's frames; - is standard input"},
         {"-o,--output", "OUT|DIR", &output_,
          "Where to write; by default beside the input, as NAME-denoised; - is standard output"}};
     method_.declare(flags);
@@ -34,8 +34,8 @@ class Denoise : public Verb {
     flags.push_back({"--max-pixels", "N", &max_pixels_, "Refuse a larger page; by default 4e9"});
     return {"denoise",
             "Remove noise or ringing from images, and keep their edges.",
-            {"ador denoise photo.jpg", "ador denoise scans -o clean/",
-             "ador denoise stack.tif --volume --output-type float32",
+            {"ador denoise photo.jpg", "ador denoise scans -o clean/", "ador denoise brain.nii.gz",
+             "ador denoise stack.tif --method auto --volume --output-type float32",
              "ador denoise ringing.png --method ador",
              "ador denoise in.png -o out.png --edge tukey --kappa 20% --iterations 10"},
             flags};
@@ -129,9 +129,9 @@ class Denoise : public Verb {
     tell(record, console);
   }
 
-  [[nodiscard]] std::string scope_of(const Json& record) const {
+  static std::string scope_of(const Json& record) {
     const int pages = record["pages"];
-    if (pages == 1 || !method_.is_volume() || record["volumes"] == pages) {
+    if (pages == 1 || !record.contains("volumes") || record["volumes"] == pages) {
       return pages == 1 ? "" : fmt::format("{} pages, one by one; ", pages);
     }
     const int volumes = record["volumes"];

@@ -20,6 +20,17 @@ std::optional<double> in_sample_values(std::string_view flag,
   return is_share ? value / 100 * range() : value;
 }
 
+std::optional<cv::Vec3d> spacing_in(const std::optional<std::string>& list) {
+  if (!list) {
+    return std::nullopt;
+  }
+  const std::vector<std::string> sizes = split_list(*list);
+  detail::require(sizes.size() == 3, "--spacing is '", *list,
+                  "'; give three numbers, like 1,1,2.5");
+  const auto size = [&](size_t axis) { return *in_sample_values("--spacing", sizes[axis]); };
+  return cv::Vec3d(size(0), size(1), size(2));
+}
+
 void PeronaMalikFlags::declare(std::vector<Flag>& flags) {
   flags.insert(
       flags.end(),

@@ -30,4 +30,7 @@ struct PeronaMalikFlags {
 /// Splits at the commas that are outside brackets.
 std::vector<std::string> split_list(const std::string& list);
 
+/// The value of --spacing.
+std::optional<cv::Vec3d> spacing_in(const std::optional<std::string>& list);
+
 }  // namespace ador::cli

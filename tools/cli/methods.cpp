@@ -36,6 +36,10 @@ void note_findings(const detail::DenoiseFindings& found, bool rounds, detail::No
       {found.rounding_loss > 0 && rounds,
        "rounding would have lost faint signal, so the result is dithered; --output-type float32 "
        "keeps it smooth"},
+      {found.is_rician,
+       "the noise is Rician, as in MRI, so its bias was taken out of the dark parts too"},
+      {found.is_by_slices && found.sigma > 0,
+       "the slices are mosaics or were enlarged, so they were denoised one by one"},
       {found.is_sparse,
        "faint points are dimmed, so measure brightness (photometry) on the original"}};
   for (const auto& [applies, note] : all) {
@@ -87,7 +91,10 @@ void MethodFlags::declare(std::vector<Flag>& flags) {
   flags.insert(flags.end(),
                {{"--integrate", "PIXELS", &integrate_,
                  "Judge directions over this distance, in the two enhancing methods"},
-                {"--volume", "", &volume_, "Filter across the slices, in 3-D"},
+                {"--volume", "", &volume_,
+                 "Filter across the slices, in 3-D; by perona-malik unless --method is given"},
+                {"--no-volume", "", &no_volume_,
+                 "Filter each slice of a NIfTI, MRC or FITS volume on its own"},
                 {"--spacing", "X,Y,Z", &spacing_, "The size of a voxel; by default the file's"}});
 }
 
@@ -97,7 +104,7 @@ std::string MethodFlags::name() const {
   if (std::string given = detail::folded(method_.value_or("auto")); given != "auto") {
     return given;
   }
-  return volume_ || (classic && !method_) ? "perona-malik" : "super-diffusion";
+  return (volume_ || classic) && !method_ ? "perona-malik" : "super-diffusion";
 }
 
 MethodFlags::Method MethodFlags::method() const {
@@ -113,7 +120,6 @@ void MethodFlags::check() const {
       {"--kappa", settings_.kappa && fitted},
       {"--step", settings_.step && fitted},
       {"--iterations", settings_.iterations && fitted},
-      {"--volume", volume_ && !classic && !is_ador},
       {"--spacing", spacing_ && is_ador},
       {"--sigma", settings_.sigma && is_ador},
       {"--regularise", settings_.regularise && (fitted || is_ador)},
@@ -123,18 +129,7 @@ void MethodFlags::check() const {
     detail::require(!is_ignored, flag, " has no meaning for ", name(),
                     "; leave it out, or choose another --method");
   }
-  detail::require(volume_ || !spacing_, "--spacing is for a volume; add --volume");
-}
-
-std::optional<cv::Vec3d> MethodFlags::spacing() const {
-  if (!spacing_) {
-    return std::nullopt;
-  }
-  const std::vector<std::string> sizes = split_list(*spacing_);
-  detail::require(sizes.size() == 3, "--spacing is '", *spacing_,
-                  "'; give three numbers, like 1,1,2.5");
-  const auto size = [&](size_t axis) { return *in_sample_values("--spacing", sizes[axis]); };
-  return cv::Vec3d(size(0), size(1), size(2));
+  detail::require(!(volume_ && no_volume_), "--volume and --no-volume disagree; give one of them");
 }
 
 PeronaMalikOptions MethodFlags::options_for(const Range& range) const {
@@ -146,99 +141,134 @@ PeronaMalikOptions MethodFlags::options_for(const Range& range) const {
   return options;
 }
 
+template <class Sample>
+auto MethodFlags::plan(const detail::Part& part, const Sample& sample, cv::Size size,
+                       const Planning& planning) const {
+  const PeronaMalikOptions& options = planning.options;
+  const auto add = [&](const detail::Part& which, Json settings, bool acts) {
+    settings.update(planning.geometry);
+    planning.findings.add(which, std::move(settings), why_idle(acts, options));
+  };
+  const bool is_default = method() == Method::Learned;
+  if (is_default && !detail::is_too_small_to_denoise(size)) {
+    return detail::plan_denoise(
+        sample, {options.sigma, options.strength},
+        [&](cv::Range channels, const detail::DenoiseFindings& found) {
+          note_findings(found, planning.rounds, planning.notes);
+          Json settings{{"method", name()}};
+          settings.update(noise_of(found));
+          settings["impulses"] = found.impulses;
+          add({part.pages, channels + part.channels.start}, settings,
+              (found.sigma > 0 || found.impulses > 0) && options.strength > 0);
+        });
+  }
+  if (is_default || method() == Method::PeronaMalik) {
+    PeronaMalikSummary used;
+    auto classic = detail::plan_perona_malik(sample, options, used);
+    Json settings = settings_of(used, options);
+    if (std::is_same_v<Sample, detail::VolumeSample>) {
+      settings["neighbours"] = 6;
+    }
+    if (is_default) {
+      planning.notes.insert(
+          "an image under 8 pixels across gets perona-malik, in place of the default");
+      settings.update(noise_of({*used.sigma, *used.sigma, *used.sigma}));
+    }
+    add(part, settings, used.iterations > 0);
+    return classic;
+  }
+  if (method() == Method::Ador) {
+    OscillationSummary used;
+    auto ador = detail::plan_oscillations(sample, oscillation_options(options), used);
+    add(part, settings_of(used), used.iterations > 0);
+    return ador;
+  }
+  EnhanceSummary used;
+  auto enhancing =
+      detail::plan_enhancing(sample, method() == Method::CoherenceEnhancing,
+                             {options.edge, options.kappa, options.iterations, options.step,
+                              settings_.regularise, integrate_, options.sigma, options.strength},
+                             used);
+  add(part,
+      {{"method", name()},
+       {"edge", edge_.value_or("lorentz")},
+       {"kappa", used.kappa},
+       {"iterations", used.cycles},
+       {"step", used.cycle_time},
+       {"regularise", used.regularisation},
+       {"integrate", used.integration},
+       {"sigma", used.sigma}},
+      used.cycles > 0);
+  return enhancing;
+}
+
 void MethodFlags::apply(const detail::FileJob& job, const PeronaMalikOptions& options, Json& record,
                         detail::Notes& notes) const {
   Findings findings;
-  if (volume_) {
-    apply_to_volumes(job, options, findings, notes);
-    record["volumes"] = job.source.info().volumes().size();
+  const Planning planning{options, !job.sink.wants_unrounded(), findings, notes, Json::object()};
+  if (is_across_slices(job.source, notes)) {
+    record["volumes"] = apply_to_volumes(job, planning);
   } else {
     filter_pages(job, [&](const detail::Part& part, const cv::Mat& sample) {
-      return plan(part, sample, options, !job.sink.wants_unrounded(), findings, notes);
+      return plan(part, sample, sample.size(), planning);
     });
   }
   findings.summarise(options.sigma.has_value(), record, notes);
   record["strength"] = options.strength;
 }
 
-void MethodFlags::apply_to_volumes(const detail::FileJob& job, const PeronaMalikOptions& options,
-                                   Findings& findings, detail::Notes& notes) const {
-  const std::vector<detail::PageInfo>& pages = job.source.info().pages;
-  filter_volumes(job, [&](const detail::Part& part, std::vector<cv::Mat>& slices,
-                          const Progress& progress) {
-    if (slices.size() == 1 && pages.size() > 1) {
-      notes.insert("pages that are channels, times or separate images were filtered one by one");
-    }
-    if (method() == Method::Ador) {
-      const OscillationSummary used =
-          reduce_oscillations_3d(slices, slices, oscillation_options(options), {}, progress);
-      findings.add(part, settings_of(used), why_idle(used.iterations > 0, options));
-      return;
-    }
-    const std::optional<cv::Vec3d> known = spacing_ ? spacing() : pages[part.pages[0]].spacing;
-    const cv::Vec3d voxel = known.value_or(cv::Vec3d(1, 1, 1));
-    if (!known && slices.size() > 1) {
-      notes.insert(
-          "the file does not give the size of a voxel, so cubes were assumed; see --spacing");
-    }
-    const PeronaMalikSummary used = perona_malik_3d(slices, slices, voxel, options, progress);
-    Json settings = settings_of(used, options);
-    settings.update({{"neighbours", 6}, {"spacing", {voxel[0], voxel[1], voxel[2]}}});
-    findings.add(part, settings, why_idle(used.iterations > 0, options));
-  });
+bool MethodFlags::is_across_slices(const detail::ImageSource& source, detail::Notes& notes) const {
+  const detail::FileInfo& info = source.info();
+  const bool is_volume = volume_ || (info.is_volume && !no_volume_);
+  detail::require(is_volume || !spacing_, "--spacing is for a volume; add --volume");
+  if (is_volume && method() == Method::PeronaMalik &&
+      (settings_.regularise.value_or(0) != 0 || settings_.neighbours.value_or(4) != 4)) {
+    throw InvalidArgument(
+        "a volume has six neighbours and no regularisation; leave those settings out, or filter "
+        "slice by slice, with --no-volume");
+  }
+  if (!is_volume && !no_volume_ && !info.volume_hint.empty()) {
+    notes.insert(info.volume_hint +
+                 ", so its planes were filtered one by one; for 3-D, give --method " +
+                 method_.value_or("auto") + " --volume");
+  }
+  if (volume_ && !method_ && !edge_ && !settings_.kappa && !settings_.iterations) {
+    notes.insert(
+        "--volume alone runs perona-malik; --method auto --volume removes much more noise");
+  }
+  return is_volume;
 }
 
-detail::FilterPlan MethodFlags::plan(const detail::Part& part, const cv::Mat& sample,
-                                     const PeronaMalikOptions& options, bool rounds,
-                                     Findings& findings, detail::Notes& notes) const {
-  const bool is_default = method() == Method::Learned;
-  if (is_default && !detail::is_too_small_to_denoise(sample.size())) {
-    return detail::plan_denoise(
-        sample, {options.sigma, options.strength},
-        [&](cv::Range channels, const detail::DenoiseFindings& found) {
-          note_findings(found, rounds, notes);
-          Json settings{{"method", name()}};
-          settings.update(noise_of(found));
-          settings["impulses"] = found.impulses;
-          findings.add(
-              {part.pages, channels + part.channels.start}, settings,
-              why_idle((found.sigma > 0 || found.impulses > 0) && options.strength > 0, options));
-        });
+size_t MethodFlags::apply_to_volumes(const detail::FileJob& job, Planning planning) const {
+  const detail::FileInfo& info = job.source.info();
+  const bool is_ador = method() == Method::Ador;
+  // Only the default method tells what stands still from what moves.
+  const auto volumes = method() == Method::Learned ? info.volumes_or_time_series() : info.volumes();
+  const bool is_across_time = volumes.size() != info.volumes().size();
+  if (is_across_time) {
+    planning.notes.insert("the frames were taken for the slices of a volume");
   }
-  if (is_default || method() == Method::PeronaMalik) {
-    PeronaMalikSummary used;
-    detail::FilterPlan classic = detail::plan_perona_malik(sample, options, used);
-    Json settings = settings_of(used, options);
-    if (is_default) {
-      notes.insert("an image under 8 pixels across gets perona-malik, in place of the default");
-      settings.update(noise_of({*used.sigma, *used.sigma, *used.sigma}));
+  const auto spacing_of = [&](const std::vector<int>& pages) {
+    const std::optional<cv::Vec3d> known =
+        spacing_ || is_across_time ? spacing_in(spacing_) : info.pages[pages[0]].spacing;
+    if (pages.size() == 1 && info.pages.size() > 1) {
+      planning.notes.insert(
+          "pages that are channels, times or separate images were filtered one by one");
+    } else if (!known && pages.size() > 1 && !is_ador && !is_across_time) {
+      planning.notes.insert(
+          "the file does not give the size of a voxel, so cubes were assumed; see --spacing");
     }
-    findings.add(part, settings, why_idle(used.iterations > 0, options));
-    return classic;
-  }
-  if (method() == Method::Ador) {
-    OscillationSummary used;
-    detail::FilterPlan ador = detail::plan_oscillations(sample, oscillation_options(options), used);
-    findings.add(part, settings_of(used), why_idle(used.iterations > 0, options));
-    return ador;
-  }
-  EnhanceSummary used;
-  detail::FilterPlan enhancing =
-      detail::plan_enhancing(sample, method() == Method::CoherenceEnhancing,
-                             {options.edge, options.kappa, options.iterations, options.step,
-                              settings_.regularise, integrate_, options.sigma, options.strength},
-                             used);
-  findings.add(part,
-               {{"method", name()},
-                {"edge", edge_.value_or("lorentz")},
-                {"kappa", used.kappa},
-                {"iterations", used.cycles},
-                {"step", used.cycle_time},
-                {"regularise", used.regularisation},
-                {"integrate", used.integration},
-                {"sigma", used.sigma}},
-               why_idle(used.cycles > 0, options));
-  return enhancing;
+    const cv::Vec3d voxel = known.value_or(cv::Vec3d(1, 1, 1));
+    if (!is_ador) {
+      planning.geometry["spacing"] = {voxel[0], voxel[1], voxel[2]};
+    }
+    return voxel;
+  };
+  filter_volumes(
+      job, {volumes, spacing_of, [&](const detail::Part& part, const detail::VolumeSample& sample) {
+              return plan(part, sample, sample.size, planning);
+            }});
+  return volumes.size();
 }
 
 Json MethodFlags::settings_of(const OscillationSummary& used) const {

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <nlohmann/json.hpp>
+
 #include "ador/core/names.hpp"
-#include "ador/image/filters/filter_plan.hpp"
-#include "ador/jobs/denoise/filter_file.hpp"
+#include "ador/jobs/denoise/filter_volumes.hpp"
 #include "image_flags.hpp"
 
 namespace ador::cli {
@@ -17,7 +18,6 @@ class MethodFlags {
   /// Refuses a flag that the chosen method would ignore.
   void check() const;
 
-  [[nodiscard]] bool is_volume() const { return volume_; }
   [[nodiscard]] PeronaMalikOptions options_for(const Range& range) const;
 
   /// Filters a file. What was found and done goes into `record`, with its "account" in words.
@@ -30,13 +30,23 @@ class MethodFlags {
   [[nodiscard]] std::string name() const;
   static detail::Choices<Method> methods();
   [[nodiscard]] Method method() const;
-  [[nodiscard]] std::optional<cv::Vec3d> spacing() const;
 
-  detail::FilterPlan plan(const detail::Part& part, const cv::Mat& sample,
-                          const PeronaMalikOptions& options, bool rounds, Findings& findings,
-                          detail::Notes& notes) const;
-  void apply_to_volumes(const detail::FileJob& job, const PeronaMalikOptions& options,
-                        Findings& findings, detail::Notes& notes) const;
+  /// What a plan is made for, and where it leaves what it found.
+  struct Planning {
+    const PeronaMalikOptions& options;
+    bool rounds;
+    Findings& findings;
+    detail::Notes& notes;
+    Json geometry;  ///< settings that a volume adds
+  };
+
+  /// For the sample of a page, a `FilterPlan`; for that of a volume, a `VolumePlan`.
+  template <class Sample>
+  auto plan(const detail::Part& part, const Sample& sample, cv::Size size,
+            const Planning& planning) const;
+  [[nodiscard]] bool is_across_slices(const detail::ImageSource& source,
+                                      detail::Notes& notes) const;
+  size_t apply_to_volumes(const detail::FileJob& job, Planning planning) const;
   [[nodiscard]] Json settings_of(const OscillationSummary& used) const;
   [[nodiscard]] Json settings_of(const PeronaMalikSummary& used,
                                  const PeronaMalikOptions& options) const;
@@ -47,6 +57,7 @@ class MethodFlags {
   std::optional<double> integrate_;
   std::optional<double> strength_;
   bool volume_ = false;
+  bool no_volume_ = false;
   std::optional<std::string> spacing_;
 };
 

@@ -14,7 +14,7 @@ from torch.nn import functional
 
 import estimator
 import weights
-from model import BANK, LEVELS, NOT_MEAN, OPPONENT, RING_OF, RINGS, SIDE
+from model import BANK, LEVELS, OPPONENT, RING_MEANS, RINGS, SIDE
 from probe import Probe
 from scenes import Dice, Scenes, blurred
 from sensors import Shot, any_shot, as_bytes
@@ -25,7 +25,6 @@ SITES = 160
 TAKES = 3
 BATCH = 24
 LEAN = 0.25  # Too low an estimate costs the denoiser more than one as much too high.
-RING_MEANS = functional.normalize(functional.one_hot(RING_OF) * NOT_MEAN[:, None], 1, 0)
 
 
 class Example(NamedTuple):

@@ -17,20 +17,25 @@ FILTERS = SIDE * SIDE
 HIDDEN = 64
 LEVELS = 3
 RINGS = 9
-# By number of channels, the steps at each level from the finest. Grey can afford more.
-STEPS = {1: (6, 2, 2), 3: (3, 2, 2)}
+# The steps at each level, from the finest. Grey can afford more.
+STEPS = {"grey": (6, 2, 2), "colour": (3, 2, 2)}
 SHIFTS = (0, 2, 1, 3)  # of the patch grid, step by step
 OPPONENT = torch.tensor([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / torch.tensor([[3], [2], [6]]).sqrt()
 
+
+def cosines(side: int) -> Tensor:
+    """The orthonormal cosine filters, one a row."""
+    steps = torch.arange(side)
+    return functional.normalize(torch.cos(math.pi * steps[:, None] * (steps + 0.5) / side))
+
+
 FREQUENCIES = torch.arange(SIDE)
-COSINES = functional.normalize(
-    torch.cos(math.pi * FREQUENCIES[:, None] * (FREQUENCIES + 0.5) / SIDE)
-)
-BANK = torch.kron(COSINES, COSINES)  # the orthonormal 8x8 cosine filters, one a row
+BANK = torch.kron(cosines(SIDE), cosines(SIDE))
 RING_OF = (FREQUENCIES[:, None] ** 2 + FREQUENCIES**2).sqrt().round().clamp(
     1, RINGS
 ).long().flatten() - 1
 NOT_MEAN = (torch.arange(FILTERS) > 0).float()
+RING_MEANS = functional.normalize(functional.one_hot(RING_OF) * NOT_MEAN[:, None], 1, 0)
 # A patch's pixels, a quarter at a time.
 BY_QUARTERS = torch.arange(FILTERS).view(2, STRIDE, 2, STRIDE).transpose(1, 2).flatten()
 CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))

@@ -28,7 +28,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libheif1")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libheif1, libnifti2-2, libcfitsio10")
 # Only programs that use the library need these.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopencv-dev, libhwy-dev")
 if(TARGET MPI::MPI_C)

@@ -2,6 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 #include <optional>
+#include <vector>
 
 #include "ador/core/progress.hpp"
 
@@ -42,5 +43,15 @@ struct DenoiseSummary {
 /// filters, and gets `perona_malik`.
 DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result,
                        const DenoiseOptions& options = {}, const Progress& progress = {});
+
+/// The same on a volume or a time series: slices of one size and type. The noise is measured once,
+/// each slice is denoised, and four more steps work on cubes of 4 voxels a side. Those gain
+/// wherever neighbouring slices agree, and leave what moves alone. If the noise is Rician, as in
+/// MRI, its bias is taken out of the dark parts too.
+///
+/// Only the ratios of the x, y and z spacings matter. `result` gets new Mats, and may be `slices`.
+DenoiseSummary denoise_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+                          cv::Vec3d spacing = {1, 1, 1}, const DenoiseOptions& options = {},
+                          const Progress& progress = {});
 
 }  // namespace ador

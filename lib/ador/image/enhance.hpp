@@ -2,6 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 #include <optional>
+#include <vector>
 
 #include "ador/core/progress.hpp"
 #include "ador/diffusion/edge.hpp"
@@ -40,5 +41,16 @@ EnhanceSummary enhance_edges(const cv::Mat& image, cv::OutputArray result,
 /// structure tensor's eigenvalues.
 EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
                                  const EnhanceOptions& options = {}, const Progress& progress = {});
+
+/// The two in a volume, which is given as for `perona_malik_3d`. Lengths are in the finest spacing,
+/// and at most 6. Edge-enhancing diffusion runs along membranes and along fibres: `D` is `g` of the
+/// slope in each of the two directions in which the volume changes most, and 1 in the third.
+EnhanceSummary enhance_edges_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+                                cv::Vec3d spacing = {1, 1, 1}, const EnhanceOptions& options = {},
+                                const Progress& progress = {});
+EnhanceSummary enhance_coherence_3d(const std::vector<cv::Mat>& slices,
+                                    std::vector<cv::Mat>& result, cv::Vec3d spacing = {1, 1, 1},
+                                    const EnhanceOptions& options = {},
+                                    const Progress& progress = {});
 
 }  // namespace ador

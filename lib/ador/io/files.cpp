@@ -53,6 +53,33 @@ void copy_permissions(const Path& from, int to) {
   }
 }
 
+void read_all(int descriptor, uint64_t at, std::span<uint8_t> bytes, const Path& path) {
+  while (!bytes.empty()) {
+    const ssize_t got = ::pread(descriptor, bytes.data(), bytes.size(), static_cast<off_t>(at));
+    if (got > 0) {
+      bytes = bytes.subspan(got);
+      at += got;
+    } else if (got == 0) {
+      throw Error("it ends early");
+    } else if (errno != EINTR) {
+      fail("read", path, errno, "check the disk that it is on");
+    }
+  }
+}
+
+void write_all(int descriptor, uint64_t at, std::string_view bytes, const Path& path) {
+  while (!bytes.empty()) {
+    const ssize_t written =
+        ::pwrite(descriptor, bytes.data(), bytes.size(), static_cast<off_t>(at));
+    if (written >= 0) {
+      at += written;
+      bytes.remove_prefix(written);
+    } else if (errno != EINTR) {
+      fail_to_write(path, errno);
+    }
+  }
+}
+
 }  // namespace
 
 Stream open_stream(const Path& path) {
@@ -92,19 +119,10 @@ InputFile::InputFile(const Path& path)
       size_(std::max<off_t>(0, ::lseek(fileno(stream_.get()), 0, SEEK_END))) {}
 
 void InputFile::read(uint64_t at, std::span<uint8_t> bytes) const {
-  while (!bytes.empty()) {
-    const ssize_t got = at < size_ ? ::pread(fileno(stream_.get()), bytes.data(), bytes.size(),
-                                             static_cast<off_t>(at))
-                                   : 0;
-    if (got > 0) {
-      bytes = bytes.subspan(got);
-      at += got;
-    } else if (got == 0) {
-      throw Error("it ends early");
-    } else if (errno != EINTR) {
-      fail("read", path_, errno, "check the disk that it is on");
-    }
+  if (at > size_ && !bytes.empty()) {
+    throw Error("it ends early");
   }
+  read_all(fileno(stream_.get()), at, bytes, path_);
 }
 
 std::string InputFile::read(uint64_t at, size_t count) const {
@@ -160,16 +178,7 @@ PendingFile::~PendingFile() {
 
 void PendingFile::write_at(uint64_t at, std::string_view bytes) {
   end_ = std::max(end_, at + bytes.size());
-  while (!bytes.empty()) {
-    const ssize_t written =
-        ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(at));
-    if (written >= 0) {
-      at += written;
-      bytes.remove_prefix(written);
-    } else if (errno != EINTR) {
-      fail_to_write(target_, errno);
-    }
-  }
+  write_all(descriptor_, at, bytes, target_);
 }
 
 void PendingFile::commit() {
@@ -189,6 +198,25 @@ void PendingFile::commit() {
   if (std::rename(temporary_.c_str(), target_.c_str()) != 0) {
     fail_to_write(target_, errno);
   }
+}
+
+ScratchFile::ScratchFile(const Path& folder) : path_(folder / ".ador-scratch") {
+  std::string name = path_.string() + "-XXXXXX";
+  descriptor_ = ::mkstemp(name.data());
+  if (descriptor_ < 0) {
+    fail_to_write(path_, errno);
+  }
+  ::unlink(name.c_str());
+}
+
+ScratchFile::~ScratchFile() { ::close(descriptor_); }
+
+void ScratchFile::read(uint64_t at, std::span<uint8_t> bytes) const {
+  read_all(descriptor_, at, bytes, path_);
+}
+
+void ScratchFile::write(uint64_t at, std::span<const uint8_t> bytes) const {
+  write_all(descriptor_, at, {reinterpret_cast<const char*>(bytes.data()), bytes.size()}, path_);
 }
 
 void write_file(const Path& path, std::string_view bytes, Existing existing) {

@@ -88,6 +88,22 @@ class PendingFile {
   uint64_t end_ = 0;
 };
 
+/// Room on a disk, which is given back however the program ends. Threads may share it.
+class ScratchFile {
+ public:
+  explicit ScratchFile(const Path& folder);
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile();
+
+  void read(uint64_t at, std::span<uint8_t> bytes) const;
+  void write(uint64_t at, std::span<const uint8_t> bytes) const;
+
+ private:
+  Path path_;
+  int descriptor_ = -1;
+};
+
 void write_file(const Path& path, std::string_view bytes, Existing existing);
 
 }  // namespace ador::detail

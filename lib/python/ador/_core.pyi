@@ -8,7 +8,11 @@ version: str
 max_case_bytes: int
 
 def denoise(
-    image: NDArray[Any], result: NDArray[Any], sigma: float | None, strength: float
+    image: NDArray[Any],
+    result: NDArray[Any],
+    sigma: float | None,
+    strength: float,
+    spacing: Sequence[float] | None,
 ) -> None: ...
 def perona_malik(
     image: NDArray[Any],

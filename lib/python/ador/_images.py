@@ -19,18 +19,22 @@ def denoise(
     *,
     sigma: float | None = None,
     strength: float = 1.0,
+    spacing: Sequence[float] | None = None,
     channel_axis: int | None = None,
 ) -> NDArray[Any]:
-    """Measures the noise in a picture, and removes it with a small trained network.
+    """Measures the noise in a picture or a volume, and removes it with a small trained network.
 
     Parameters
     ----------
     image
-        Rows and columns, of any integer or floating-point type. NaN marks a hole, which stays.
+        Rows and columns, with slices or times in front if it has three axes. It may be of any
+        integer or floating-point type. NaN marks a hole, which stays.
     sigma
         The deviation of white noise, in the image's own values, in place of the measurement.
     strength
         Above 1 smooths more, below 1 less; at most 100.
+    spacing
+        The size of a volume's voxel along each axis, in the array's order. Only the ratios matter.
     channel_axis
         The axis that holds the channels, if there is one. Three alike are taken for colours.
 
@@ -39,11 +43,16 @@ def denoise(
     A new array with the shape, type and scale of `image`. Booleans give float32.
     """
     samples = Samples(image, channel_axis)
-    if len(samples.shape) == 3:
+    shape = samples.shape
+    if len(shape) == 3 and shape[2] <= 4 and channel_axis is None and spacing is None:
         raise ValueError(
-            "the image has 3 axes; pass channel_axis=-1 for colour, or use perona_malik on a volume"
+            f"the last axis has a length of {shape[2]}; pass channel_axis=-1 for colour,"
+            " or move the slices of a volume to the first axis"
         )
-    return samples.filtered(lambda values, result: _core.denoise(values, result, sigma, strength))
+    if spacing is not None and len(shape) != 3:
+        raise ValueError("spacing is for a volume; leave it out for a picture")
+    settings = (sigma, strength, _voxel(spacing, len(shape)))
+    return samples.filtered(lambda values, result: _core.denoise(values, result, *settings))
 
 
 def perona_malik(

@@ -4,16 +4,21 @@
 
 #include "ador/core/require.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
-#include "ador/image/filters/filter_plan.hpp"
 #include "ador/image/filters/pyramid.hpp"
-#include "ador/image/filters/tensor_diffusion.hpp"
 #include "ador/image/metrics/statistics.hpp"
 #include "ador/image/noise.hpp"
+#include "ador/image/volume/tensor_diffusion_3d.hpp"
+#include "ador/image/volume/volume_plan.hpp"
 
 namespace ador {
 namespace {
 
-using TensorKind = detail::TensorDiffusion::Kind;
+using detail::TensorDiffusion;
+using TensorKind = TensorDiffusion::Kind;
+
+// A longer blur gives each box of a volume a halo that would not fit in memory.
+constexpr double kMaxLength = 20;
+constexpr double kMaxLengthInVolume = 6;
 
 struct EnhanceDefaults {
   double slope_at_half;  // where g is 1/2
@@ -32,18 +37,10 @@ EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, dou
   return {std::max(0.02 * contrast, 0.1 * sigma), 12 * strength, 4, 1, 4};
 }
 
-EnhanceSummary enhance(bool coherence, const cv::Mat& image, cv::OutputArray result,
-                       const EnhanceOptions& options, const Progress& progress) {
-  EnhanceSummary used;
-  detail::plan_enhancing(detail::sample_of(image), coherence, options, used)
-      .apply_into(image, result, progress);
-  return used;
-}
-
-}  // namespace
-
-detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
-                                          const EnhanceOptions& options, EnhanceSummary& used) {
+TensorDiffusion choose_operator(const cv::Mat& sample, bool coherence,
+                                const EnhanceOptions& options, double max_length,
+                                EnhanceSummary& used) {
+  using namespace detail;
   const TensorKind kind = coherence ? TensorKind::CoherenceEnhancing : TensorKind::EdgeEnhancing;
   require_not_negative("sigma", options.sigma.value_or(0));
   require_between("strength", options.strength, 0, 100);
@@ -63,17 +60,55 @@ detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
   require_between("the number of cycles", used.cycles, 0, 1e6);
   require_positive("the time of a cycle", used.cycle_time);
   require_between("the time of a cycle", used.cycle_time, 0, 100);
-  require_between("regularisation", used.regularisation, 0, 20);
-  require_between("integration", used.integration, 0, 20);
-  const TensorDiffusion op{kind, {options.edge, used.kappa}, used.regularisation, used.integration};
+  require_between("regularisation", used.regularisation, 0, max_length);
+  require_between("integration", used.integration, 0, max_length);
+  TensorDiffusion op{kind, {options.edge, used.kappa}, used.regularisation, used.integration};
   require_stops_at_edges(op.edge);
   require_between("the edge function's largest value", op.edge.largest(), 0, 10);
+  return op;
+}
+
+EnhanceSummary enhance_3d(bool coherence, const std::vector<cv::Mat>& slices,
+                          std::vector<cv::Mat>& result, cv::Vec3d spacing,
+                          const EnhanceOptions& options, const Progress& progress) {
+  EnhanceSummary used;
+  const detail::VolumeSample sample = detail::sample_of_volume(slices, spacing);
+  result = filtered_by(plan_enhancing(sample, coherence, options, used), slices, progress);
+  return used;
+}
+
+EnhanceSummary enhance(bool coherence, const cv::Mat& image, cv::OutputArray result,
+                       const EnhanceOptions& options, const Progress& progress) {
+  EnhanceSummary used;
+  detail::plan_enhancing(detail::sample_of(image), coherence, options, used)
+      .apply_into(image, result, progress);
+  return used;
+}
+
+}  // namespace
+
+detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
+                                          const EnhanceOptions& options, EnhanceSummary& used) {
+  const TensorDiffusion op = choose_operator(sample, coherence, options, kMaxLength, used);
   return {1.0 * used.cycles * cycle_reach(op, used.cycle_time),
           [op, used](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
             around_holes(image, result, [&](const cv::Mat& whole, cv::Mat& out) {
               diffuse_along_structure(whole, out, op, used.cycle_time, used.cycles, progress);
             });
           }};
+}
+
+detail::VolumePlan detail::plan_enhancing(const VolumeSample& sample, bool coherence,
+                                          const EnhanceOptions& options, EnhanceSummary& used) {
+  const TensorDiffusion op =
+      choose_operator(sample.runs[0], coherence, options, kMaxLengthInVolume, used);
+  if (used.cycles == 0) {
+    return unchanged;
+  }
+  return around_holes(sample, [op, used, type = sample.runs[0].type(),
+                               spacing = sample.spacing](const SliceStream& volume) {
+    return diffuse_along_structure(volume, type, op, spacing, used.cycle_time, used.cycles);
+  });
 }
 
 EnhanceSummary enhance_edges(const cv::Mat& image, cv::OutputArray result,
@@ -84,6 +119,18 @@ EnhanceSummary enhance_edges(const cv::Mat& image, cv::OutputArray result,
 EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
                                  const EnhanceOptions& options, const Progress& progress) {
   return enhance(true, image, result, options, progress);
+}
+
+EnhanceSummary enhance_edges_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+                                cv::Vec3d spacing, const EnhanceOptions& options,
+                                const Progress& progress) {
+  return enhance_3d(false, slices, result, spacing, options, progress);
+}
+
+EnhanceSummary enhance_coherence_3d(const std::vector<cv::Mat>& slices,
+                                    std::vector<cv::Mat>& result, cv::Vec3d spacing,
+                                    const EnhanceOptions& options, const Progress& progress) {
+  return enhance_3d(true, slices, result, spacing, options, progress);
 }
 
 }  // namespace ador

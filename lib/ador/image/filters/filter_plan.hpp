@@ -51,6 +51,8 @@ struct DenoiseFindings : DenoiseSummary {
   bool is_sparse = false;
   bool is_mosaic = false;
   bool is_not_colour = false;
+  bool is_rician = false;
+  bool is_by_slices = false;  ///< whether a volume got no steps across its slices
   cv::Size repeats{1, 1};
 
   /// Covers more channels, or planes, too.

@@ -4,14 +4,13 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 
-#include "ador/core/reporting.hpp"
 #include "ador/core/require.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/diffusion/kernel.hpp"
 #include "ador/diffusion/oscillation_kernel.hpp"
-#include "ador/image/filters/filter_plan.hpp"
-#include "ador/image/filters/volume.hpp"
 #include "ador/image/metrics/statistics.hpp"
+#include "ador/image/volume/boxes.hpp"
+#include "ador/image/volume/volume_plan.hpp"
 
 namespace ador::detail {
 namespace {
@@ -30,8 +29,7 @@ EdgeFunction levelled_off(const EdgeFunction& edge, double range) {
 // The filter with all its settings fixed.
 class OscillationFilter {
  public:
-  /// `span` gives the range of the samples, which only the paper's operator needs.
-  OscillationFilter(const OscillationOptions& options, const std::function<double()>& span)
+  OscillationFilter(const OscillationOptions& options, const cv::Mat& sample)
       : is_limited_(is_edge_stopping(options.edge)) {
     require_between("strength", options.strength, 0, 100);
     require_between("iterations", options.iterations.value_or(0), 0, 1e6);
@@ -40,7 +38,8 @@ class OscillationFilter {
     if (is_limited_) {
       edge_ = {options.edge, options.kappa.value_or(kappa_for(options.edge, kHalfStoppedAt, 0.5))};
     } else {
-      const double range = std::clamp(span(), 1e-140, 1e140);
+      const SampleStatistics statistics = statistics_of(sample);
+      const double range = std::clamp(statistics.highest - statistics.lowest, 1e-140, 1e140);
       edge_ = levelled_off({options.edge, options.kappa.value_or(kHalfStoppedAt * range)}, range);
       step_limit = edge_.largest() > 0 ? stable_step({.edge = edge_}) : 1;
       usual_step = kPaperTime / kUsualSteps * step_limit / stable_step({});
@@ -82,15 +81,21 @@ class OscillationFilter {
   EdgeFunction edge_;
 };
 
-double span_of(const std::vector<cv::Mat>& parts) {
-  double lowest = INFINITY;
-  double highest = -lowest;
-  for (const cv::Mat& part : parts) {
-    const SampleStatistics statistics = statistics_of(part);
-    lowest = std::min(lowest, statistics.lowest);
-    highest = std::max(highest, statistics.highest);
+// With a slice in each row, the 2-D filter's y is the volume's z.
+void filter_across(const OscillationFilter& filter, Border ends, int reach, const Box& box,
+                   const Slices& from, const Slices& to) {
+  const cv::Range read = cv::Range(box.slices.start - reach, box.slices.end + reach) &
+                         cv::Range(0, static_cast<int>(from.size()));
+  const cv::Mat stack(read.size(), box.area.area(), from[read.start]->type);
+  for (int z = read.start; z < read.end; ++z) {
+    from[z]->read(box.area).copyTo(stack.row(z - read.start).reshape(0, box.area.height));
   }
-  return highest - lowest;
+  cv::Mat filtered;
+  filter.apply(stack, filtered, CV_MAT_DEPTH(to[box.slices.start]->type),
+               {.first_row = ends, .last_row = ends}, false, {});
+  for (int z = box.slices.start; z < box.slices.end; ++z) {
+    to[z]->write(box.area.tl(), filtered.row(z - read.start).reshape(0, box.area.height));
+  }
 }
 
 }  // namespace
@@ -98,12 +103,36 @@ double span_of(const std::vector<cv::Mat>& parts) {
 FilterPlan plan_oscillations(const cv::Mat& sample, const OscillationOptions& options,
                              OscillationSummary& used) {
   require_field(sample);
-  const OscillationFilter filter(options, [&] { return span_of({sample}); });
+  const OscillationFilter filter(options, sample);
   used = filter.used;
   return {filter.reach(), [filter, borders = options.borders](const cv::Mat& image, cv::Mat& result,
                                                               const Progress& progress) {
             filter.apply(image, result, image.depth(), borders, true, progress);
           }};
+}
+
+VolumePlan plan_oscillations(const VolumeSample& sample, const OscillationOptions& options,
+                             OscillationSummary& used, Border ends) {
+  constexpr double kCost = 30;
+  const OscillationFilter filter(options, sample.runs[0]);
+  used = filter.used;
+  return [filter, ends, borders = options.borders,
+          type = sample.runs[0].type()](const SliceStream& volume) {
+    const auto within = [filter, borders](int /*z*/, const cv::Mat& slice,
+                                          const Progress& progress) {
+      cv::Mat result;
+      filter.apply(slice, result, work_depth_for(slice.depth()), borders, true, progress);
+      return result;
+    };
+    const bool wraps = ends.kind == Border::Kind::Periodic;
+    const int reach =
+        wraps ? volume.count : std::min(volume.count, static_cast<int>(filter.reach()));
+    const auto across = [=](const Box& box, const Slices& from, const Slices& to) {
+      filter_across(filter, ends, reach, box, from, to);
+    };
+    return each_box(each_slice(volume, kCost, within),
+                    {across, {1024, 8, volume.count}, reach, type, kCost});
+  };
 }
 
 }  // namespace ador::detail
@@ -123,27 +152,10 @@ OscillationSummary reduce_oscillations_3d(const std::vector<cv::Mat>& slices,
                                           std::vector<cv::Mat>& result,
                                           const OscillationOptions& options, Border ends,
                                           const Progress& progress) {
-  detail::require_volume(slices);
-  const detail::OscillationFilter filter(options, [&] { return detail::span_of(slices); });
-  const auto count = static_cast<int>(slices.size());
-  const cv::Mat first = slices[0];
-  // With a slice in each row, the 2-D filter's y is the volume's z.
-  cv::Mat stack(count, first.size().area(),
-                CV_MAKETYPE(detail::work_depth_for(first.depth()), first.channels()));
-  for (int z = 0; z < count; ++z) {
-    cv::Mat slice;
-    filter.apply(slices[z], slice, stack.depth(), options.borders, true,
-                 detail::piece_of(detail::piece_of(progress, 0, 2), z, count));
-    slice.reshape(0, 1).copyTo(stack.row(z));
-  }
-  cv::Mat filtered;
-  filter.apply(stack, filtered, first.depth(), {.first_row = ends, .last_row = ends}, false,
-               detail::piece_of(progress, 1, 2));
-  result.resize(count);
-  for (int z = 0; z < count; ++z) {
-    result[z] = filtered.row(z).reshape(0, first.rows);
-  }
-  return filter.used;
+  OscillationSummary used;
+  const detail::VolumeSample sample = detail::sample_of_volume(slices, {1, 1, 1});
+  result = filtered_by(plan_oscillations(sample, options, used, ends), slices, progress);
+  return used;
 }
 
 }  // namespace ador

@@ -10,10 +10,10 @@
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/diffusion/kernel.hpp"
 #include "ador/diffusion/taps.hpp"
-#include "ador/image/filters/filter_plan.hpp"
-#include "ador/image/filters/volume.hpp"
 #include "ador/image/metrics/statistics.hpp"
 #include "ador/image/noise.hpp"
+#include "ador/image/volume/volume_plan.hpp"
+#include "ador/image/volume/wavefront.hpp"
 
 namespace ador {
 namespace {
@@ -26,7 +26,6 @@ constexpr double kSmoothingTime = 0.68;
 constexpr double kSmoothingExponent = 0.75;
 
 constexpr double kShareOfStableStep = 0.8;
-constexpr size_t kSampledSlices = 8;
 constexpr int kMaxIterations = 1'000'000;
 constexpr int kMaxDefaultIterations = 500;
 
@@ -126,6 +125,26 @@ detail::FilterPlan detail::plan_perona_malik(const cv::Mat& sample,
           }};
 }
 
+PeronaMalikSummary detail::settings_for(const cv::Mat& sample, cv::Vec3d spacing,
+                                        const PeronaMalikOptions& options) {
+  require(options.neighbours == 4 && options.regularisation == 0,
+          "a volume has six neighbours and no regularisation; leave those settings out");
+  // A third axis keeps edges better for the same smoothing, so the time is that of a plane.
+  return choose_settings(sample, options, 1, [&](const EdgeFunction& edge) {
+    return stable_volume_step(edge, spacing);
+  });
+}
+
+detail::VolumePlan detail::plan_perona_malik(const VolumeSample& sample,
+                                             const PeronaMalikOptions& options,
+                                             PeronaMalikSummary& used) {
+  used = settings_for(sample.runs[0], sample.spacing, options);
+  return [type = sample.runs[0].type(), edge = EdgeFunction(options.edge, used.kappa),
+          spacing = sample.spacing, used](const SliceStream& volume) {
+    return diffuse_volume(volume, type, edge, spacing, used.step, used.iterations);
+  };
+}
+
 PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
                                 const PeronaMalikOptions& options, const Progress& progress) {
   PeronaMalikSummary used;
@@ -137,26 +156,9 @@ PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
 PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
                                    cv::Vec3d spacing, const PeronaMalikOptions& options,
                                    const Progress& progress) {
-  detail::require_volume(slices);
-  detail::require(options.neighbours == 4 && options.regularisation == 0,
-                  "a volume has six neighbours and no regularisation; leave those settings out");
-  for (int axis = 0; axis < 3; ++axis) {
-    detail::require_positive("a spacing", spacing[axis]);
-  }
-  spacing /= std::min({spacing[0], spacing[1], spacing[2]});
-  std::vector<cv::Mat> samples;
-  for (size_t z = 0; z < slices.size(); z += slices.size() / kSampledSlices + 1) {
-    samples.push_back(slices[z]);
-  }
-  cv::Mat strip;
-  cv::vconcat(samples, strip);
-  const auto step_limit = [&](const EdgeFunction& edge) {
-    return detail::stable_volume_step(edge, spacing);
-  };
-  // A third axis keeps edges better for the same smoothing, so the time is that of a plane.
-  const PeronaMalikSummary used = choose_settings(strip, options, 1, step_limit);
-  result = detail::diffuse_volume(slices, {options.edge, used.kappa}, spacing, used.step,
-                                  used.iterations, progress);
+  PeronaMalikSummary used;
+  const detail::VolumeSample sample = detail::sample_of_volume(slices, spacing);
+  result = filtered_by(plan_perona_malik(sample, options, used), slices, progress);
   return used;
 }
 

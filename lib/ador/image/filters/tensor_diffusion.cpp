@@ -10,6 +10,7 @@
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/faces.hpp"
 #include "ador/diffusion/plane_ops.hpp"
+#include "ador/image/filters/fast_explicit.hpp"
 
 namespace ador::detail {
 namespace {
@@ -17,7 +18,7 @@ namespace {
 constexpr double kDiagonalShare = 0.44;  // their alpha; at 1/2 a chessboard would never fade
 constexpr double kSkew = 0.98 * (1 - 2 * kDiagonalShare);
 constexpr double kStableStep = 0.44;  // 1 / (4 (1 - alpha)), for diffusivities up to 1
-constexpr double kMinDiffusivity = 0.001;
+constexpr double kMinDiffusivity = TensorDiffusion::kMinDiffusivity;
 
 enum TensorPart : int { kXX, kXY, kYY, kTensorParts };
 
@@ -27,12 +28,10 @@ class CycleStep {
       : op_(op),
         presmoothing_(gaussian_taps(op.regularisation)),
         integration_(gaussian_taps(op.integration)),
-        steps_(static_cast<int>(std::ceil(
-            std::sqrt(3 * time * std::max(1.0, op.edge.largest()) / kStableStep + 0.25) - 0.5))),
-        step_(3 * time / (steps_ * (steps_ + 1))) {}
+        steps_(time, kStableStep / std::max(1.0, op.edge.largest())) {}
 
   [[nodiscard]] cv::Size halo() const {
-    return square(steps_ + 1 + presmoothing_.reach() + integration_.reach());
+    return square(steps_.count + 1 + presmoothing_.reach() + integration_.reach());
   }
 
   void operator()(Tile& tile, int /*cycle*/) {
@@ -41,30 +40,22 @@ class CycleStep {
     ensure_planes(tensor_, kTensorParts, model);
     ensure_planes(conductances_, kPlanarFaces, model);
     ensure_planes(earlier_, static_cast<int>(tile.planes.size()), model);
-    const cv::Rect corners = grown(tile.cells, square(steps_));
+    const cv::Rect corners = grown(tile.cells, square(steps_.count));
     if (model.depth() == CV_32F) {
       find_conductances<float>(tile.planes, corners);
     } else {
       find_conductances<double>(tile.planes, corners);
     }
-    // Fast explicit diffusion as a recurrence (Hafner et al. 2016), which does not amplify
-    // rounding.
-    for (int k = 0; k < steps_; ++k) {
-      const double lead = (4.0 * k + 2) / (2 * k + 3);
+    const auto cells_at = [&](int beyond) { return grown(tile.cells, square(beyond)); };
+    steps_.run(tile.planes, earlier_, cells_at, [&](cv::Rect cells, double weight, Planes& out) {
       FaceSweep sweep{.potential = &tile.planes,
                       .conductances = &conductances_,
                       .diagonals = true,
-                      .cells = grown(tile.cells, square(steps_ - 1 - k)),
+                      .cells = cells,
                       .open = grown(corners, square(1))};
-      sweep.weight.fill(lead * step_);
-      for (size_t c = 0; c < earlier_.size(); ++c) {
-        scale(1 - lead, k == 0 ? tile.planes[c] : earlier_[c], sweep.cells, earlier_[c],
-              Write::Replace);
-        scale(lead, tile.planes[c], sweep.cells, earlier_[c], Write::Add);
-      }
-      add_face_fluxes(sweep, earlier_, face_lines_);
-      tile.planes.swap(earlier_);
-    }
+      sweep.weight.fill(weight);
+      add_face_fluxes(sweep, out, face_lines_);
+    });
   }
 
  private:
@@ -150,8 +141,7 @@ class CycleStep {
   TensorDiffusion op_;
   Taps presmoothing_;
   Taps integration_;
-  int steps_;
-  double step_;
+  FastExplicitCycle steps_;
   Planes work_;
   Planes tensor_;
   Planes conductances_;

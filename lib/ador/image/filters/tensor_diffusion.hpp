@@ -15,6 +15,8 @@ struct TensorDiffusion {
     CoherenceEnhancing,  ///< almost 0 across, `1 - g(sqrt(m1 - m2))` along
   };
 
+  static constexpr double kMinDiffusivity = 0.001;
+
   Kind kind = Kind::EdgeEnhancing;
   EdgeFunction edge;
   double regularisation = 0;  ///< blur of `u`, in pixels

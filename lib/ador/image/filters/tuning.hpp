@@ -3,11 +3,13 @@
 #include <vector>
 
 #include "ador/core/planes.hpp"
+#include "ador/image/denoise.hpp"
 #include "ador/image/perona_malik.hpp"
+#include "ador/image/volume/stack.hpp"
 
 namespace ador::detail {
 
-/// Finds Perona-Malik's best settings for one image, with or without a clean copy.
+/// Finds Perona-Malik's best settings for one image or volume, with or without a clean copy.
 class Tuner {
  public:
   enum class Judge {
@@ -27,7 +29,8 @@ class Tuner {
   static constexpr int kMaxSteps = 100;
 
   /// `reference` may be empty. `sigma` is that of white noise, if it is known.
-  Tuner(const cv::Mat& noisy, const cv::Mat& reference, std::optional<double> sigma);
+  Tuner(const cv::Mat& noisy, const cv::Mat& reference, std::optional<double> sigma,
+        const Stack& stack = {});
 
   /// Searches over whichever of kappa and the iterations `options` leaves unset. Kappa comes out
   /// with three digits. Threads may call this at once.
@@ -49,7 +52,10 @@ class Tuner {
                            bool whole_curve) const;
   [[nodiscard]] double stein_risk(double residual, double response) const;
 
+  [[nodiscard]] cv::Mat denoised(const cv::Mat& crops, const DenoiseOptions& options) const;
+
   bool uses_crops_;
+  Stack stack_;     // of the crops
   cv::Mat noisy_;   // the crops side by side, in floating point
   cv::Mat target_;  // what a result is compared with
   cv::Mat probe_;

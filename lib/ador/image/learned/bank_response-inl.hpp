@@ -125,12 +125,13 @@ class MainColour {
       log_estimate[k][v] = log_energy(estimate[k][v] * estimate[k][v]);
       scratch_[k][v] = log_energy(data[k][v] * data[k][v]);
     });
-    fold(kFilterPairs, scratch_, scratch_);
+    const int pairs = step.basis.differences.rows;
+    fold(pairs, scratch_, scratch_);
     multiply<false>(step.from_data, scratch_, units_);
-    fold(kFilterPairs, log_estimate, scratch_);
+    fold(pairs, log_estimate, scratch_);
     multiply<true>(step.from_estimate, scratch_, units_);
     if (log_rest != nullptr) {
-      fold(kFilterPairs, *log_rest, scratch_);
+      fold(pairs, *log_rest, scratch_);
       multiply<true>(step.from_rest, scratch_, units_);
     }
     fold(kUnitPairs, units_, units_);

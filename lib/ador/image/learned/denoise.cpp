@@ -3,78 +3,24 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
-#include "ador/core/require.hpp"
-#include "ador/core/tiles.hpp"
 #include "ador/image/filters/pyramid.hpp"
 #include "ador/image/filters/sampling.hpp"
-#include "ador/image/learned/trial.hpp"
-#include "ador/image/metrics/statistics.hpp"
-#include "ador/image/noise/impulses.hpp"
+#include "ador/image/learned/diagnosis.hpp"
 #include "ador/image/noise/noise_map.hpp"
 
 namespace ador::detail {
 namespace {
 
-constexpr double kManyImpulses = 1e-3;  // a share that would mislead the noise model
-constexpr double kHarmlessRounding = 0.01;
-
-cv::Mat filled(const cv::Mat& sample) { return has_holes(sample) ? without_holes(sample) : sample; }
-
-// Leaves `whole`, the sample with its holes filled, without impulses.
-NoiseModel model_beside_impulses(const cv::Mat& sample, cv::Mat& whole, Impulses& impulses,
-                                 double& share) {
-  const auto model = [&](const cv::Mat& cleaned) {
-    if (!has_holes(sample)) {
-      return model_noise(cleaned);
-    }
-    const cv::Mat with_holes = cleaned.clone();
-    with_holes.reshape(1).setTo(NAN, ~finite_mask(sample));
-    return model_noise(with_holes);
-  };
-  impulses.find_salt_and_pepper(whole);
-  cv::Mat cleaned = impulses.removed_from(whole, &share);
-  NoiseModel noise = model(cleaned);
-  for (int round = 0; round < 2 && noise.sigma > 0; ++round) {
-    const double before = share;
-    impulses.find_hot_pixels(whole, noise);
-    cleaned = impulses.removed_from(whole, &share);
-    if (share < before + kManyImpulses) {
-      break;
-    }
-    noise = model(cleaned);
-  }
-  whole = cleaned;
-  return noise;
-}
-
 FilterPlan plan_grey_or_colour(const cv::Mat& sample, const DenoiseOptions& options,
                                DenoiseFindings& all) {
-  DenoiseFindings found;
-  Impulses impulses;
-  cv::Mat whole = filled(sample);
-  const NoiseModel noise = options.sigma
-                               ? model_noise(sample, options.sigma)
-                               : model_beside_impulses(sample, whole, impulses, found.impulses);
-  Treatment treatment{noise, options.strength};
-  if (noise.sigma > 0) {
-    const Trial trial = try_on_pieces(whole, noise);
-    found = {
-        {noise.sigma, noise.least_sigma, noise.most_sigma, noise.is_correlated, noise.is_clipped()},
-        found.impulses,
-        options.sigma ? 1 : trial.restraint,
-        trial.rounding_loss > kHarmlessRounding ? trial.rounding_loss : 0,
-        is_sparse(whole)};
-    treatment.strength *= found.restraint;
-    treatment.dithers = found.rounding_loss > 0;
-  }
-  all.add(found);
-  if (options.strength == 0 || (noise.sigma == 0 && found.impulses == 0)) {
+  const Diagnosis diagnosis = diagnose(sample, options, all);
+  if (options.strength == 0 || !(diagnosis.has_noise() || diagnosis.has_impulses)) {
     return {0, [](const cv::Mat& image, cv::Mat& result, const Progress& /*progress*/) {
               image.copyTo(result);
             }};
   }
-  const auto apply = [impulses, treatment](const cv::Mat& image, cv::Mat& result,
-                                           const Progress& progress) {
+  const auto apply = [impulses = diagnosis.impulses, treatment = diagnosis.treatment](
+                         const cv::Mat& image, cv::Mat& result, const Progress& progress) {
     around_holes(image, result, [&](const cv::Mat& finite, cv::Mat& out) {
       const cv::Mat cleaned = impulses.removed_from(finite);
       if (treatment.noise.sigma == 0) {
@@ -85,9 +31,11 @@ FilterPlan plan_grey_or_colour(const cv::Mat& sample, const DenoiseOptions& opti
     });
   };
   return {reaction_diffusion_reach(sample.channels()) + Impulses::kRadius +
-              (noise.mapper ? NoiseMapper::kRadius : 0),
+              (diagnosis.treatment.noise.mapper ? NoiseMapper::kRadius : 0),
           apply};
 }
+
+}  // namespace
 
 // Each measurement counts once, and only beside those of its own kind.
 FilterPlan plan_as_sampled(const cv::Mat& sample, const DenoiseOptions& options,
@@ -95,29 +43,11 @@ FilterPlan plan_as_sampled(const cv::Mat& sample, const DenoiseOptions& options,
   const Planner plain = [&](const cv::Mat& part) {
     return plan_grey_or_colour(part, options, found);
   };
-  const cv::Mat whole = filled(sample);
-  found.repeats = repeats_in(whole);
-  if (found.repeats.area() > 1) {
-    return plan_without_repeats(sample, found.repeats, plain);
+  if (is_plainly_sampled(sample, found)) {
+    return plain(sample);
   }
-  found.is_mosaic = is_mosaic(whole);
-  return found.is_mosaic ? plan_by_mosaic_planes(sample, plain) : plain(sample);
-}
-
-}  // namespace
-
-void DenoiseFindings::add(const DenoiseFindings& other) {
-  if (other.sigma > 0) {
-    least_sigma = sigma > 0 ? std::min(least_sigma, other.least_sigma) : other.least_sigma;
-  }
-  sigma = std::max(sigma, other.sigma);
-  most_sigma = std::max(most_sigma, other.most_sigma);
-  correlated |= other.correlated;
-  clipped |= other.clipped;
-  impulses = std::max(impulses, other.impulses);
-  restraint = std::min(restraint, other.restraint);
-  rounding_loss = std::max(rounding_loss, other.rounding_loss);
-  is_sparse |= other.is_sparse;
+  return found.is_mosaic ? plan_by_mosaic_planes(sample, plain)
+                         : plan_without_repeats(sample, found.repeats, plain);
 }
 
 bool is_too_small_to_denoise(cv::Size size) {
@@ -127,8 +57,7 @@ bool is_too_small_to_denoise(cv::Size size) {
 FilterPlan plan_denoise(
     const cv::Mat& sample, const DenoiseOptions& options,
     const std::function<void(cv::Range channels, const DenoiseFindings&)>& tell) {
-  require_not_negative("sigma", options.sigma.value_or(0));
-  require_between("strength", options.strength, 0, 100);
+  validate(options);
   if (is_too_small_to_denoise(sample.size())) {
     PeronaMalikSummary used;
     FilterPlan plan =
@@ -136,18 +65,14 @@ FilterPlan plan_denoise(
     tell({0, sample.channels()}, {{*used.sigma, *used.sigma, *used.sigma}});
     return plan;
   }
-  const int together = sample.channels() == 3 && behaves_as_colour(filled(sample)) ? 3 : 1;
-  std::vector<cv::Range> groups;
-  for (int c = 0; c < sample.channels(); c += together) {
-    groups.emplace_back(c, c + together);
-  }
-  return plan_by_channels(sample, groups, [&](cv::Range channels, const cv::Mat& part) {
-    DenoiseFindings found;
-    found.is_not_colour = sample.channels() == 3 && together == 1;
-    FilterPlan plan = plan_as_sampled(part, options, found);
-    tell(channels, found);
-    return plan;
-  });
+  return plan_by_channels(sample, groups_to_denoise(sample),
+                          [&](cv::Range channels, const cv::Mat& part) {
+                            DenoiseFindings found;
+                            found.is_not_colour = sample.channels() == 3 && channels.size() == 1;
+                            FilterPlan plan = plan_as_sampled(part, options, found);
+                            tell(channels, found);
+                            return plan;
+                          });
 }
 
 }  // namespace ador::detail

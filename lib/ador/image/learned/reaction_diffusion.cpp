@@ -12,25 +12,11 @@
 #include "ador/diffusion/plane_ops.hpp"
 #include "ador/image/filters/pyramid.hpp"
 #include "ador/image/learned/filter_bank.hpp"
+#include "ador/image/learned/subtraction.hpp"
 #include "ador/image/noise/noise_map.hpp"
 
 namespace ador::detail {
 namespace {
-
-// Ordered dither (Bayer, 1973): offsets between -1/2 and 1/2, which repeat every 16 pixels.
-void add_dither(cv::Mat samples, cv::Point corner) {
-  cv::Mat1f offsets(samples.size());
-  for (int i = 0; i < offsets.size().area(); ++i) {
-    const auto x = static_cast<unsigned>(corner.x + i % offsets.cols);
-    const auto y = static_cast<unsigned>(corner.y + i / offsets.cols);
-    unsigned rank = 0;
-    for (unsigned bit = 0; bit < 4; ++bit) {
-      rank = rank << 2U | ((x ^ y) >> bit & 1U) << 1U | (y >> bit & 1U);
-    }
-    offsets(i) = (static_cast<float>(rank) + 0.5F) / 256 - 0.5F;
-  }
-  cv::add(samples, offsets, samples, cv::noArray(), samples.depth());
-}
 
 // The patches that cover `cells`, on a grid that starts `shift` before `origin`.
 cv::Rect patches_over(cv::Rect cells, cv::Point origin, int shift) {
@@ -43,25 +29,22 @@ cv::Rect patches_over(cv::Rect cells, cv::Point origin, int shift) {
   return {first - cv::Point(kPatchStride, kPatchStride), last + cv::Point(kPatchSide, kPatchSide)};
 }
 
-// All the steps of one level, on one tile. It works on stabilised samples, in opponent colours. A
-// coarse level returns the noise that it removed; the finest one returns the image.
+// All the steps of one level, on one tile. It works on stabilised samples, in opponent colours. It
+// returns the noise that it removed or, given a subtraction, the image without it.
 class LevelStep {
  public:
   LevelStep(int level, const Treatment& treatment, cv::Mat1f map, cv::Mat removed_below,
-            bool dithers)
+            std::optional<Subtraction> subtraction)
       : level_(level),
         noise_(treatment.noise),
         steps_(network_weights(static_cast<int>(noise_.channels.size()))[level]),
         colours_(opponent_colours(static_cast<int>(noise_.channels.size()))),
         strength_(static_cast<float>(treatment.strength)),
-        dithers_(dithers),
+        subtraction_(std::move(subtraction)),
+        rim_(subtraction_ ? subtraction_->rim() : cv::Size()),
         map_(std::move(map)),
         removed_below_(std::move(removed_below)),
-        bank_noise_{noise_.spectra.at(level)} {
-    if (level == 0 && !std::ranges::all_of(noise_.stabilisers, &Stabiliser::is_linear)) {
-      rim_ = cv::Size(Stabiliser::kRadius, Stabiliser::kRadius);
-    }
-  }
+        bank_noise_{noise_.spectra.at(level)} {}
 
   [[nodiscard]] cv::Size halo() const {
     return cv::Size(1, 1) * static_cast<int>((kPatchSide - 1) * steps_.size()) + rim_;
@@ -92,7 +75,7 @@ class LevelStep {
     for (int c = 0; c < colours_.cols && level_ == 0; ++c) {
       noise_.stabilisers[c].forward(tile.planes[c](area), estimate_[c](area));
     }
-    mix(colours_, level_ == 0 ? estimate_ : tile.planes, area, data_);
+    mix_planes(colours_, level_ == 0 ? estimate_ : tile.planes, area, data_);
   }
 
   // Each patch takes the mean of the map under its four quarters.
@@ -109,18 +92,6 @@ class LevelStep {
         const int right = cell(area.x, x + 1, map_.cols);
         bank_noise_.gain(y, x) =
             strength_ / 4 * (upper[left] + upper[right] + lower[left] + lower[right]);
-      }
-    }
-  }
-
-  // For undoing the clipping, which itself lowers the map.
-  void load_pixel_gains(cv::Rect area) {
-    constexpr float kLeftByClipping = 0.58F;  // of sigma, at the clipping level
-    gains_.create(area.size());
-    for (int y = 0; y < area.height; ++y) {
-      const float* cells = map_[(area.y + y) / NoiseMapper::kCell];
-      for (int x = 0; x < area.width; ++x) {
-        gains_(y, x) = std::min(1.0F, cells[(area.x + x) / NoiseMapper::kCell] / kLeftByClipping);
       }
     }
   }
@@ -150,43 +121,13 @@ class LevelStep {
     for (size_t c = 0; c < data_.size(); ++c) {
       scale(-1, estimate_[c], area, data_[c], Write::Add);
     }
-    if (level_ > 0) {
+    if (!subtraction_) {
       for (size_t c = 0; c < data_.size(); ++c) {
         data_[c](area).copyTo(tile.planes[c](area));
       }
       return;
     }
-    mix(colours_.t(), data_, area, estimate_);
-    if (!map_.empty() && noise_.is_clipped()) {
-      load_pixel_gains(tile.cells - tile.field.tl());
-    }
-    for (size_t c = 0; c < data_.size(); ++c) {
-      cv::Mat samples = tile.planes[c](tile.cells);
-      if (noise_.is_non_negative) {
-        cv::min(samples, 0, floor_);  // the model saw only a sample of the image
-      }
-      noise_.stabilisers[c].remove(estimate_[c](area), tile.planes[c](area));
-      noise_.channels[c].clipping.undo(noise_.channels[c].sigma, gains_, samples);
-      if (noise_.is_non_negative) {
-        cv::max(samples, floor_, samples);
-      }
-      if (dithers_) {
-        add_dither(samples, tile.cells.tl() - tile.field.tl());
-      }
-    }
-  }
-
-  static void mix(const cv::Mat1d& matrix, const Planes& in, cv::Rect area, Planes& out) {
-    for (int y = area.y; y < area.br().y; y += kPatchSide) {
-      const cv::Rect strip =
-          cv::Rect(area.x, y, area.width, kPatchSide) & area;  // which stays in the cache
-      for (int row = 0; row < matrix.rows; ++row) {
-        for (int column = 0; column < matrix.cols; ++column) {
-          scale(matrix(row, column), in[column], strip, out[row],
-                column == 0 ? Write::Replace : Write::Add);
-        }
-      }
-    }
+    subtraction_->apply(data_, estimate_, tile);
   }
 
   int level_;
@@ -194,8 +135,8 @@ class LevelStep {
   const std::vector<StepWeights>& steps_;
   cv::Mat1d colours_;
   float strength_;
-  bool dithers_;
-  cv::Size rim_;  // around the tile, for the inverse of the stabiliser
+  std::optional<Subtraction> subtraction_;
+  cv::Size rim_;
   cv::Mat1f map_;
   cv::Mat removed_below_;
   BankNoise bank_noise_;
@@ -206,9 +147,33 @@ class LevelStep {
   cv::Mat coarse_;
   cv::Mat channel_;
   cv::Mat enlarged_;
-  cv::Mat floor_;
-  cv::Mat1f gains_;
 };
+
+void run_levels(const cv::Mat& image, cv::Mat& result, const Treatment& treatment,
+                const cv::Mat1f& map, const std::optional<Subtraction>& subtraction,
+                const Progress& progress) {
+  std::vector<cv::Mat> levels{image,
+                              halved(image, CV_32F, [&](const cv::Mat& rows, cv::Mat& stabilised) {
+                                stabilise(treatment.noise.stabilisers, rows, stabilised);
+                              })};
+  while (levels.size() < kLevels) {
+    levels.push_back(halved(levels.back()));
+  }
+  cv::Mat removed;
+  for (int level = kLevels - 1; level >= 0; --level, levels.pop_back()) {
+    const LevelStep step(level, treatment, map, removed, level == 0 ? subtraction : std::nullopt);
+    const TileJob job{.make_step = [&] { return LevelStep(step); },
+                      .halo = step.halo(),
+                      .work_depth = work_depth_for(levels.back().depth()),
+                      .result_depth = level == 0 && subtraction ? image.depth() : CV_32F,
+                      .run_length = kColumnsInBatch};
+    removed = cv::Mat();
+    const double before = level == kLevels - 1 ? 0 : std::pow(0.15, level + 1);
+    run_tiles(levels.back(), level == 0 ? result : removed, job, [&](double done) {
+      return !progress || progress(std::lerp(before, std::pow(0.15, level), done));
+    });
+  }
+}
 
 }  // namespace
 
@@ -224,28 +189,14 @@ double reaction_diffusion_reach(int channels) {
 
 void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const Treatment& treatment,
                         const cv::Mat1f& map, const Progress& progress) {
-  std::vector<cv::Mat> levels{image,
-                              halved(image, CV_32F, [&](const cv::Mat& rows, cv::Mat& stabilised) {
-                                stabilise(treatment.noise.stabilisers, rows, stabilised);
-                              })};
-  while (levels.size() < kLevels) {
-    levels.push_back(halved(levels.back()));
-  }
-  cv::Mat removed;
-  for (int level = kLevels - 1; level >= 0; --level, levels.pop_back()) {
-    const LevelStep step(level, treatment, map, removed,
-                         treatment.dithers && image.depth() < CV_32F);
-    const TileJob job{.make_step = [&] { return LevelStep(step); },
-                      .halo = step.halo(),
-                      .work_depth = work_depth_for(levels.back().depth()),
-                      .result_depth = level == 0 ? image.depth() : CV_32F,
-                      .run_length = kColumnsInBatch};
-    removed = cv::Mat();
-    const double before = level == kLevels - 1 ? 0 : std::pow(0.15, level + 1);
-    run_tiles(levels.back(), level == 0 ? result : removed, job, [&](double done) {
-      return !progress || progress(std::lerp(before, std::pow(0.15, level), done));
-    });
-  }
+  run_levels(image, result, treatment, map, Subtraction(treatment, map, image.depth()), progress);
+}
+
+cv::Mat noise_found_in(const cv::Mat& image, const Treatment& treatment, const cv::Mat1f& map,
+                       const Progress& progress) {
+  cv::Mat found;
+  run_levels(image, found, treatment, map, std::nullopt, progress);
+  return found;
 }
 
 }  // namespace ador::detail

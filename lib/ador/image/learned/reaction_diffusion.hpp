@@ -16,6 +16,10 @@ struct Treatment {
 void reaction_diffusion(const cv::Mat& image, cv::Mat& result, const Treatment& treatment,
                         const cv::Mat1f& map, const Progress& progress = {});
 
+/// What that would remove, as floats: stabilised, and in opponent colours.
+cv::Mat noise_found_in(const cv::Mat& image, const Treatment& treatment, const cv::Mat1f& map,
+                       const Progress& progress = {});
+
 /// The radius of the network's receptive field, in pixels.
 double reaction_diffusion_reach(int channels);
 

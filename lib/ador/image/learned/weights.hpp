@@ -10,21 +10,30 @@ namespace ador::detail {
 
 /// A layer holds the 64 filters of a patch, or as many hidden units. Transposing the patch swaps
 /// the first `pairs` entries with the last `pairs`, and leaves those between them alone.
-inline constexpr int kFilterPairs = kPatchSide * (kPatchSide - 1) / 2;
+constexpr int filter_pairs(int side) { return kFilters / side * (side - 1) / 2; }
 inline constexpr int kUnitPairs = kFilters / 2;
 
-/// Where a layer holds each cosine filter: those above the diagonal, on it, and below it.
-inline constexpr std::array<int, kFilters> kSlotOf = [] {
+/// Where a layer holds each cosine filter of a square or a cube: those above the diagonal of y and
+/// x, on it, and below it.
+constexpr std::array<int, kFilters> slots_for(int side) {
   std::array<int, kFilters> slots{};
-  for (int row = 0, pair = 0; row < kPatchSide; ++row) {
-    slots[row * kPatchSide + row] = kFilterPairs + row;
-    for (int column = row + 1; column < kPatchSide; ++column, ++pair) {
-      slots[row * kPatchSide + column] = pair;
-      slots[column * kPatchSide + row] = kFilters - kFilterPairs + pair;
+  for (int k = 0, pair = 0, single = filter_pairs(side); k < kFilters; ++k) {
+    const int beyond_diagonal = k % side - k / side % side;
+    if (beyond_diagonal == 0) {
+      slots[k] = single++;
+    } else if (beyond_diagonal > 0) {
+      slots[k + beyond_diagonal * (side - 1)] = kFilters - filter_pairs(side) + pair;
+      slots[k] = pair++;
     }
   }
   return slots;
-}();
+}
+
+inline constexpr std::array<int, kFilters> kSlotOf = slots_for(kPatchSide);
+inline constexpr std::array<int, kFilters> kCubeSlotOf = slots_for(kCubeSide);
+
+/// A cube's hidden layer is told the spectrum in a slice and across slices, and the spacing.
+inline constexpr int kCubeHints = kRings + kCubeSide + 1;
 
 using PerSlot = std::array<float, kFilters>;
 
@@ -71,8 +80,8 @@ struct StepWeights {
   PerSlot second_edge{};
   PerSlot second_edge_by_energy{};
 
-  PerSlot confidence{};  ///< from the hidden units to log2 of the patch's weight
-  std::array<float, kPatchSide> window{};
+  PerSlot confidence{};                    ///< from the hidden units to log2 of the patch's weight
+  std::array<float, kPatchSide> window{};  ///< a cube has the first four
 };
 
 /// The steps at each level, from the finest.
@@ -83,5 +92,8 @@ NetworkWeights read_weights(const WeightsFile& file, int channels);
 
 /// The built-in ones.
 const NetworkWeights& network_weights(int channels);
+
+/// Those of the steps across slices.
+const std::vector<StepWeights>& cube_weights();
 
 }  // namespace ador::detail

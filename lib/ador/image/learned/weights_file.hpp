@@ -26,5 +26,6 @@ class WeightsFile {
 std::span<const unsigned char> grey_bin();
 std::span<const unsigned char> colour_bin();
 std::span<const unsigned char> noise_bin();
+std::span<const unsigned char> volume_bin();
 
 }  // namespace ador::detail

@@ -10,6 +10,9 @@ inline constexpr int kPatchSide = 8;
 inline constexpr int kFilters = kPatchSide * kPatchSide;
 inline constexpr int kLevels = 3;
 
+/// Across slices, it is described by the cosines of a cube, which has as many.
+inline constexpr int kCubeSide = 4;
+
 /// It is taken to have no direction, so filters are pooled into rings by their radial frequency.
 inline constexpr int kRings = 9;
 

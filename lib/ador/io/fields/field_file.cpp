@@ -32,8 +32,8 @@ StoredField from_image(const Path& path, const Grid& domain, cv::Vec2d black_and
           "' is CMYK; save it in grey");
   require(page.holes(false).empty(), "'", path.string(),
           "' has pixels with no data; fill them in first");
-  const cv::Mat samples =
-      upright(channels_in(page.colour, page.channel_groups()[0]), page.info.metadata.orientation());
+  const cv::Mat samples = upright(channels_in(page.colour, page.info.channel_groups()[0]),
+                                  page.info.metadata.orientation());
   require(domain.dimensions == 2 || samples.rows == 1, "'", path.string(),
           "' has several rows, but the grid is 1-D; use one row");
   cv::Mat grey;

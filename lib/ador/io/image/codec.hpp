@@ -66,6 +66,7 @@ struct WriteRequest {
   std::optional<int> quality;  ///< 1 to 100
   FileNames names;
   Notes& notes;
+  bool has_own_type = false;  ///< whether the user chose the samples' type
 };
 
 /// Takes the pages in order, each from top to bottom.

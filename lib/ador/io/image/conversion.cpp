@@ -42,7 +42,7 @@ SampleConversion::SampleConversion(const PageInfo& given, PageInfo& page, const 
     notes.insert("the colours were divided by their alpha");
   }
   choose_nodata();
-  if (!is_tiff && page.nodata && !std::isnan(*page.nodata)) {
+  if (!format.holds(ImageFormat::kNodata) && page.nodata && !std::isnan(*page.nodata)) {
     notes.insert(text(format.name, " does not record that ", *page.nodata, " means no data"));
   }
 }

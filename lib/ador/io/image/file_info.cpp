@@ -9,6 +9,26 @@
 #include "ador/io/image/codec.hpp"
 
 namespace ador::detail {
+namespace {
+
+std::vector<std::vector<int>> runs_along(const std::vector<PageInfo>& pages,
+                                         int PagePosition::*axis) {
+  std::vector<std::vector<int>> runs;
+  std::map<std::tuple<int, int, int, int>, size_t> places;
+  for (int page = 0; page < std::ssize(pages); ++page) {
+    PagePosition at = pages[page].position;
+    at.*axis = 0;
+    const auto [place, is_new] =
+        places.try_emplace({at.series, at.channel, at.time, at.slice}, runs.size());
+    (is_new ? runs.emplace_back() : runs[place->second]).push_back(page);
+  }
+  for (std::vector<int>& run : runs) {
+    std::ranges::stable_sort(run, {}, [&](int page) { return pages[page].position.*axis; });
+  }
+  return runs;
+}
+
+}  // namespace
 
 PageInfo PageInfo::picture(cv::Size size, int depth, int channels) {
   PageInfo info{.size = size,
@@ -35,19 +55,21 @@ std::optional<double> PageInfo::integer_range() const {
   return is_unsigned() || depth < CV_32F ? std::optional(std::exp2(bits()) - 1) : std::nullopt;
 }
 
+std::vector<cv::Range> PageInfo::channel_groups() const {
+  std::vector<cv::Range> groups{{0, count(Role::Colour)}};
+  for (int band = 0; band < count(Role::Band); ++band) {
+    groups.emplace_back(groups.back().end, groups.back().end + 1);
+  }
+  return groups;
+}
+
 std::vector<std::vector<int>> FileInfo::volumes() const {
-  std::vector<std::vector<int>> volumes;
-  std::map<std::tuple<int, int, int>, size_t> places;
-  for (int page = 0; page < std::ssize(pages); ++page) {
-    const PagePosition& at = pages[page].position;
-    const auto [place, is_new] =
-        places.try_emplace({at.series, at.channel, at.time}, volumes.size());
-    (is_new ? volumes.emplace_back() : volumes[place->second]).push_back(page);
-  }
-  for (std::vector<int>& volume : volumes) {
-    std::ranges::stable_sort(volume, {}, [&](int page) { return pages[page].position.slice; });
-  }
-  return volumes;
+  return runs_along(pages, &PagePosition::slice);
+}
+
+std::vector<std::vector<int>> FileInfo::volumes_or_time_series() const {
+  const std::vector<std::vector<int>> all = volumes();
+  return all.size() < pages.size() ? all : runs_along(pages, &PagePosition::time);
 }
 
 void require_page_count(double count) {

@@ -64,6 +64,9 @@ struct PageInfo {
   [[nodiscard]] int bits() const;
   [[nodiscard]] bool is_unsigned() const;
 
+  /// Of the channels that are filtered, those that go together: the colours, then each band.
+  [[nodiscard]] std::vector<cv::Range> channel_groups() const;
+
   /// The span of the stored integers, such as 4095 for 12 bits. Floating point has none.
   [[nodiscard]] std::optional<double> integer_range() const;
 
@@ -77,12 +80,17 @@ struct FileInfo {
 
   std::vector<PageInfo> pages;
   std::string unknown_axes;  ///< if the positions cannot be trusted, why, and the remedy
+  bool is_volume = false;    ///< whether its format says that the slices are a third axis of space
+  std::string volume_hint;   ///< if its format holds volumes, why its planes are not taken for one
   int loops = 0;             ///< of an animation; 0 is for ever
   bool is_lossy = false;
   Notes notes;  ///< what reading converts or leaves out
 
   /// The pages that differ only in their slice, in its order. Volumes come by their first pages.
   [[nodiscard]] std::vector<std::vector<int>> volumes() const;
+
+  /// The same, but if no volume has two slices, the pages that differ only in their time.
+  [[nodiscard]] std::vector<std::vector<int>> volumes_or_time_series() const;
 };
 
 /// Throws if there are more than `FileInfo::kMaxPages`.

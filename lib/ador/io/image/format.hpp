@@ -25,10 +25,13 @@ constexpr Codec codec_of() {
 }
 
 Codec avif_codec();
+Codec fits_codec();
 Codec flow_frame_codec();
 Codec heic_codec();
 Codec jpeg_codec();
 Codec jxl_codec();
+Codec mrc_codec();
+Codec nifti_codec();
 Codec npy_codec();
 Codec png_codec();
 Codec pnm_codec();
@@ -52,11 +55,12 @@ struct ImageFormat {
     kLossy = 1U << 11U,     ///< it takes a quality
     kLossless = 1U << 12U,  ///< and without one, it loses nothing
     kFlow = 1U << 13U,      ///< a flow's state, which is taken for an image only where it is named
+    kNodata = 1U << 14U,
   };
 
   std::string name;
   std::vector<std::string> extensions;
-  std::vector<std::string_view> signatures;  ///< a file's first bytes; '?' is any byte
+  std::vector<std::string> signatures;  ///< a file's first bytes; '?' is any byte
   Codec codec;
   std::vector<int>
       bits;  ///< of its unsigned samples, unless it holds arrays; the last is the usual
@@ -68,6 +72,9 @@ struct ImageFormat {
 
 /// By content. Throws if it is none of ours, naming it where that is possible.
 const ImageFormat& format_of_file(const Path& path);
+
+/// Both of a name's last two extensions where they belong together, as in `.nii.gz`.
+std::string full_extension(const Path& name);
 
 /// By extension; null if it is none of ours.
 const ImageFormat* format_of_name(const Path& name);

@@ -8,6 +8,7 @@
 #include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/image/metrics/statistics.hpp"
+#include "ador/io/image/conversion.hpp"
 #include "ador/io/memory.hpp"
 
 namespace ador::detail {
@@ -67,14 +68,6 @@ cv::Mat Page::joined() const {
   return rows;
 }
 
-std::vector<cv::Range> Page::channel_groups() const {
-  std::vector<cv::Range> groups{{0, info.count(Role::Colour)}};
-  for (int band = groups[0].end; band < colour.channels(); ++band) {
-    groups.emplace_back(band, band + 1);
-  }
-  return groups;
-}
-
 cv::Mat Page::holes(bool with_transparent) const {
   cv::Mat found = masked_pixels(*this, with_transparent);
   if (!found.empty()) {
@@ -130,6 +123,24 @@ void require_memory_for(double samples) {
   }
 }
 
+void require_volumes(const ImageSource& source, const std::vector<std::vector<int>>& volumes) {
+  const FileInfo& info = source.info();
+  if (!info.unknown_axes.empty()) {
+    throw DoesNotFit(text("'", source.name(), "' ", info.unknown_axes, ", or leave out --volume"));
+  }
+  for (const std::vector<int>& volume : volumes) {
+    const PageInfo& first = info.pages[volume[0]];
+    for (const int index : volume) {
+      const PageInfo& page = info.pages[index];
+      if (page.size != first.size || page.depth != first.depth ||
+          page.channel_groups() != first.channel_groups()) {
+        throw DoesNotFit(text("page ", index + 1, " of '", source.name(), "' differs from page ",
+                              volume[0] + 1, " in size or type; leave out --volume"));
+      }
+    }
+  }
+}
+
 Page read_page(ImageSource& source, int index) {
   const PageInfo& info = source.start_page(index);
   return Page::split(source.read(info.size.height), info);
@@ -141,6 +152,29 @@ Page read_only_page(ImageSource& source, std::string_view remedy) {
   const PageInfo& info = source.info().pages[0];
   require_memory_for(1.0 * info.size.width * info.size.height * info.channels());
   return read_page(source, 0);
+}
+
+Page read_stacked(ImageSource& source, std::string_view remedy) {
+  const std::vector<std::vector<int>> volumes = source.info().volumes();
+  if (source.page_count() == 1 || volumes.size() > 1) {
+    return read_only_page(source, remedy);
+  }
+  require_volumes(source, volumes);
+  PageInfo info = source.info().pages[0];
+  const int rows = info.size.height;
+  require_memory_for(1.0 * info.size.width * rows * source.page_count() * info.channels());
+  require(1.0 * info.size.width * rows * source.page_count() <= INT_MAX, "'", source.name(),
+          "' has over 2^31 voxels; use a part of it");
+  info.size.height *= source.page_count();
+  info.metadata.set_orientation(1);
+  const cv::Mat stack(info.size, info.type());
+  for (int top = 0; const int index : volumes[0]) {
+    require(source.start_page(index).roles == info.roles, "the pages of '", source.name(),
+            "' have different channels; ", remedy);
+    source.read(stack.rowRange(top, top + rows));
+    top += rows;
+  }
+  return Page::split(stack, info);
 }
 
 cv::Vec2d extremes_of(ImageSource& source) {

@@ -18,9 +18,6 @@ struct Page {
   /// All channels in the file's order, at the depth of `colour`.
   [[nodiscard]] cv::Mat joined() const;
 
-  /// The channels of `colour` that are filtered together: the colours, then each band.
-  [[nodiscard]] std::vector<cv::Range> channel_groups() const;
-
   /// 255 for each sample of `colour` that is nodata or masked out, or, if asked, wholly
   /// transparent. It has one channel, and is empty if there is no such sample.
   [[nodiscard]] cv::Mat holes(bool with_transparent = true) const;
@@ -36,10 +33,16 @@ struct Page {
 /// Refuses a job that would hold this many samples at once, if they do not fit in memory.
 void require_memory_for(double samples);
 
+/// Refuses a file whose axes are not known, or a volume whose pages differ.
+void require_volumes(const ImageSource& source, const std::vector<std::vector<int>>& volumes);
+
 Page read_page(ImageSource& source, int index);
 
 /// A file's only page. `remedy` is for a file that has several.
 Page read_only_page(ImageSource& source, std::string_view remedy);
+
+/// The pages of a file that has one page or one volume, as one tall page, slice under slice.
+Page read_stacked(ImageSource& source, std::string_view remedy);
 
 /// The least and the greatest of a file's samples, less holes; 0 and 0 if it has none.
 cv::Vec2d extremes_of(ImageSource& source);

@@ -49,8 +49,8 @@ ImageSink::ImageSink(const Path& path, const FileInfo& given, const ImageFormat&
   }
   note_size_and_axes(options);
   writing([&] {
-    writer_ = format_.codec.writer(
-        {file_, written_, given_, std::move(gains), options.quality, options.names, notes_});
+    writer_ = format_.codec.writer({file_, written_, given_, std::move(gains), options.quality,
+                                    options.names, notes_, has_own_type_});
   });
 }
 
@@ -75,7 +75,7 @@ void ImageSink::require_fits(const PageInfo& page) const {
   require_holds(format_.holds(ImageFormat::kPages) || written_.pages.size() == 1,
                 "the several pages of this image");
   require_holds(
-      format_.holds(ImageFormat::kAnyTiffPage) ||
+      format_.holds(ImageFormat::kAnyTiffPage) || &from_ == &format_ ||
           (page.size == first.size && page.type() == first.type() && page.bits() == first.bits()),
       "the unequal pages of this image");
   require_holds(format_.holds(ImageFormat::kCmyk) || page.colours != PageInfo::Colours::Cmyk,

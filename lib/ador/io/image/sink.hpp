@@ -31,6 +31,8 @@ class ImageSink {
   /// Samples of a page, on the given scale, rounded as the file will hold them.
   [[nodiscard]] cv::Mat rounded(int index, const cv::Mat& samples) const;
 
+  [[nodiscard]] Path folder() const { return file_.path().parent_path(); }
+
   /// Returns the notes.
   Notes commit();
 

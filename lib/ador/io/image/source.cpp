@@ -14,7 +14,10 @@ void ImageSource::reading(const Work& work) {
     throw Error(text("cannot read '", name_, "': ", error.what()));
   } catch (const Error& error) {
     throw Error(text("cannot read '", name_, "': ", error.what(),
-                     "; get a whole copy, or save it again as a plain PNG or TIFF"));
+                     "; get a whole copy, or save it again",
+                     format_.holds(ImageFormat::kArrays) && !format_.holds(ImageFormat::kExif)
+                         ? ""
+                         : " as a plain PNG or TIFF"));
   }
 }
 

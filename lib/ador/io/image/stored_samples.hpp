@@ -26,7 +26,8 @@ struct SampleCoding {
   void describe(PageInfo& info, int channels) const;
   static SampleCoding of(const PageInfo& info);
 
-  /// Between bytes in this machine's order and `row`, one continuous row of the described depth.
+  /// Between bytes in this machine's order and `row`, of the described depth. That is continuous,
+  /// and is one row if the samples are packed.
   void decode(std::span<const uint8_t> bytes, cv::Mat row) const;
   void encode(const cv::Mat& row, std::span<uint8_t> bytes) const;
 };

@@ -11,8 +11,11 @@
 #include "ador/formula/parser.hpp"
 #include "ador/image/denoise.hpp"
 #include "ador/image/filters/ringing.hpp"
+#include "ador/image/metrics/quality_sums.hpp"
+#include "ador/image/metrics/statistics.hpp"
 #include "ador/image/quality.hpp"
 #include "ador/io/encoding.hpp"
+#include "ador/plot/cuts.hpp"
 
 namespace ador::detail {
 namespace {
@@ -59,6 +62,10 @@ std::string command_for(const Contender& contender, size_t place,
   };
   const PeronaMalikOptions& settings = options.settings;
   add("method", contender.is_ador, "ador");
+  if (const Stack& stack = options.stack; stack.is_volume()) {
+    add("method", contender.edge.empty(), "auto");
+    command += fmt::format(" --volume --spacing {}", fmt::join(stack.spacing.val, ","));
+  }
   if (contender.edge.empty()) {
     add("sigma", settings.sigma.has_value(), settings.sigma.value_or(0));
   } else {
@@ -91,6 +98,11 @@ std::vector<std::string> notes_on(const ImageComparisonOptions& options, const T
         "There is no reference and the noise is not white, so PSNR is a rough estimate: the "
         "distance from the default denoiser's result.");
   }
+  if (options.stack.is_volume()) {
+    notes.emplace_back(
+        "The figures are for the whole volume. The pictures are three cuts through its middle: "
+        "x-y, with z-y on its right and x-z below it.");
+  }
   if (options.settings.kappa) {
     notes.push_back(
         fmt::format("A literal row has kappa {0:.4g}; a matched row has g = 1/2 at s = {0:.4g}.",
@@ -111,7 +123,7 @@ std::vector<std::string> notes_on(const ImageComparisonOptions& options, const T
 void tune_for_noise(const ImageComparisonOptions& options, ImageComparison& comparison,
                     const Progress& progress) {
   std::vector<Contender>& contenders = comparison.contenders;
-  const Tuner tuner(options.noisy, options.reference, options.settings.sigma);
+  const Tuner tuner(options.noisy, options.reference, options.settings.sigma, options.stack);
   parallel_for_reporting(static_cast<int>(contenders.size()), progress, [&](int i, int /*worker*/) {
     contenders[i].tuned = tuner.tune(settings_of(contenders[i], options.settings));
   });
@@ -152,9 +164,25 @@ void tune_for_ringing(const ImageComparisonOptions& options, ImageComparison& co
                   options.settings.iterations ? "" : " and step count"));
 }
 
+cv::Mat run_on_volume(const Contender& contender, const ImageComparisonOptions& options,
+                      const Progress& progress) {
+  const Stack& stack = options.stack;
+  return stack.filtered(options.noisy, [&](std::vector<cv::Mat>& slices) {
+    if (contender.edge.empty()) {
+      denoise_3d(slices, slices, stack.spacing, {options.settings.sigma}, progress);
+      return;
+    }
+    PeronaMalikOptions settings = settings_of(contender, options.settings);
+    settings.iterations = contender.tuned.iterations;
+    perona_malik_3d(slices, slices, stack.spacing, settings, progress);
+  });
+}
+
 void run(const Contender& contender, const ImageComparisonOptions& options, cv::Mat& result,
          const Progress& progress) {
-  if (contender.edge.empty() && contender.is_ador) {
+  if (options.stack.is_volume()) {
+    result = run_on_volume(contender, options, progress);
+  } else if (contender.edge.empty() && contender.is_ador) {
     reduce_oscillations(options.noisy, result, {}, progress);
   } else if (contender.edge.empty()) {
     denoise(options.noisy, result, {options.settings.sigma}, progress);
@@ -201,21 +229,36 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options, const Pr
   (options.is_of_ringing ? tune_for_ringing : tune_for_noise)(options, comparison,
                                                               piece_of(progress, 0, 2));
   comparison.range = options.range;
-  comparison.window = busiest_window(options.noisy, kMaxShown);
+  const Stack& stack = options.stack;
+  const double background = stack.is_volume() ? statistics_of(options.noisy).lowest : 0;
+  const auto picture_of = [&](const cv::Mat& samples) {
+    return stack.is_volume() && !samples.empty()
+               ? three_cuts(samples, stack, kMaxShown.width, background)
+               : samples;
+  };
+  comparison.noisy = picture_of(options.noisy);
+  comparison.reference = picture_of(options.reference);
+  comparison.window = busiest_window(comparison.noisy, kMaxShown);
   cv::Mat result;
   for (int i = 0; i <= count; ++i) {
     Contender& contender = contenders[i];
     contender.is_ador = options.is_of_ringing;
     run(contender, options, result, piece_of(piece_of(progress, 1, 2), i, count + 1));
     if (has_reference) {
-      contender.psnr = psnr(result, options.reference, comparison.range);
-      contender.ssim = ssim(result, options.reference, comparison.range);
+      QualitySums sums;
+      const std::vector<cv::Mat> clean = stack.slices_of(options.reference);
+      for (size_t z = 0; const cv::Mat& slice : stack.slices_of(result)) {
+        sums.add(slice, clean[z++], comparison.range);
+      }
+      contender.psnr = sums.psnr();
+      contender.ssim = sums.ssim();
     } else if (!std::isnan(contender.tuned.error)) {
       contender.estimated_psnr =
           decibels(contender.tuned.error, comparison.range, comparison.sigma);
     }
-    contender.shown = result(comparison.window).clone();
-    contender.overview = overview_of(result);
+    const cv::Mat picture = picture_of(result);
+    contender.shown = picture(comparison.window).clone();
+    contender.overview = overview_of(picture);
   }
   rank(contenders);
   for (size_t place = 0; place < contenders.size(); ++place) {

@@ -24,6 +24,7 @@ struct ImageComparisonOptions {
   std::optional<double> added_noise;
   double range = 1;            ///< for PSNR and SSIM
   bool is_of_ringing = false;  ///< whether the method is ADOR, and not Perona-Malik
+  Stack stack;                 ///< of `noisy` and `reference`
   int added_ringing = 0;       ///< the factor by which the image was made smaller for that
 };
 
@@ -48,6 +49,8 @@ struct Contender {
 struct ImageComparison {
   std::vector<Contender> contenders;  ///< best first, and the baseline last
   std::vector<std::string> notes;
+  cv::Mat noisy;  ///< as it is shown: a volume by three cuts
+  cv::Mat reference;
   cv::Rect window;  ///< the part that the page shows
   double range = 1;
   double sigma =
@@ -60,7 +63,8 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options,
 /// For several images: the mean figures and the median settings of each contender.
 std::vector<Contender> mean_ranking(const std::vector<std::vector<Contender>>& rankings);
 
-ResultsTable table_of(const std::vector<Contender>& contenders, const PeronaMalikOptions& settings);
+ResultsTable table_of(const std::vector<Contender>& contenders, const PeronaMalikOptions& settings,
+                      bool is_volume = false);
 
 ComparisonReport report_on(const ImageComparison& comparison, const ImageComparisonOptions& options,
                            const Display& display);

@@ -39,19 +39,19 @@ std::string caption_of(const Contender& one) {
 
 std::vector<Exhibit> exhibits_of(const ImageComparison& comparison,
                                  const ImageComparisonOptions& options) {
-  std::vector<Exhibit> exhibits{{"input",
-                                 options.is_of_ringing
-                                     ? "with its ringing"
-                                     : fmt::format("noise sigma {:.3g}", comparison.sigma),
-                                 "", options.noisy(comparison.window), overview_of(options.noisy)}};
+  std::vector<Exhibit> exhibits{
+      {"input",
+       options.is_of_ringing ? "with its ringing"
+                             : fmt::format("noise sigma {:.3g}", comparison.sigma),
+       "", comparison.noisy(comparison.window), overview_of(comparison.noisy)}};
   for (const Contender& one : comparison.contenders) {
     const std::string place = one.edge.empty() ? "" : fmt::format("{}. ", exhibits.size());
     exhibits.push_back(
         {place + one.label(), caption_of(one), one.command, one.shown, one.overview});
   }
   if (!options.reference.empty()) {
-    exhibits.push_back({"reference", "", "", options.reference(comparison.window),
-                        overview_of(options.reference)});
+    exhibits.push_back({"reference", "", "", comparison.reference(comparison.window),
+                        overview_of(comparison.reference)});
   }
   return exhibits;
 }
@@ -121,8 +121,8 @@ std::vector<Drawing> charts_of(const ImageComparison& comparison, bool estimated
 
 }  // namespace
 
-ResultsTable table_of(const std::vector<Contender>& contenders,
-                      const PeronaMalikOptions& settings) {
+ResultsTable table_of(const std::vector<Contender>& contenders, const PeronaMalikOptions& settings,
+                      bool is_volume) {
   using Cell = ResultsTable::Cell;
   ResultsTable table{{{"rank", "{:.0f}"},
                       {"method"},
@@ -146,7 +146,7 @@ ResultsTable table_of(const std::vector<Contender>& contenders,
                           one.tuned.kappa,
                           static_cast<double>(one.tuned.iterations),
                           one.tuned.step,
-                          static_cast<double>(settings.neighbours),
+                          is_volume ? 6.0 : settings.neighbours,
                           settings.regularisation};
     if (one.edge.empty()) {
       row.assign(row.size(), Cell());
@@ -162,7 +162,9 @@ ResultsTable table_of(const std::vector<Contender>& contenders,
 
 ComparisonReport report_on(const ImageComparison& comparison, const ImageComparisonOptions& options,
                            const Display& display) {
-  ComparisonReport report{table_of(comparison.contenders, options.settings), comparison.notes};
+  ComparisonReport report{
+      table_of(comparison.contenders, options.settings, options.stack.is_volume()),
+      comparison.notes};
   const std::vector<Exhibit> exhibits = exhibits_of(comparison, options);
   std::vector<std::string> panels(exhibits.size());
   const auto draw_the_sheet = [&] {
@@ -172,7 +174,7 @@ ComparisonReport report_on(const ImageComparison& comparison, const ImageCompari
       pictures.push_back(
           {exhibit.label, exhibit.caption, display(exhibit.overview), display(exhibit.shown)});
     }
-    return as_png(draw_sheet(pictures, display.turned(comparison.window, options.noisy.size()),
+    return as_png(draw_sheet(pictures, display.turned(comparison.window, comparison.noisy.size()),
                              options.title),
                   1);
   };
@@ -187,7 +189,7 @@ ComparisonReport report_on(const ImageComparison& comparison, const ImageCompari
 
   const cv::Size shown = comparison.window.size();
   const std::string cropped =
-      shown == options.noisy.size()
+      shown == comparison.noisy.size()
           ? ""
           : fmt::format("The panels show {} by {} pixels of the image, at full resolution.",
                         shown.width, shown.height);

@@ -114,13 +114,15 @@ fs::path Batch::input(int index) {
 }
 
 fs::path Batch::usual_output(const fs::path& input) const {
-  if (!output_) {
-    // Programs know an OME-TIFF file by both of its extensions.
-    const bool is_ome = lower_case(input.stem().extension()) == ".ome";
-    const std::string stem = is_ome ? input.stem().stem() : input.stem();
-    return input.parent_path() / input.filename().string().insert(stem.size(), kSuffix);
+  std::string name = input.filename();
+  const size_t stem = name.size() - full_extension(input).size();
+  if (lower_case(input.extension()) == ".fz") {  // the result is not compressed
+    name = input.stem();
   }
-  return writes_to_folder_ ? *output_ / input.filename() : fs::path(*output_);
+  if (!output_) {
+    return input.parent_path() / name.insert(stem, kSuffix);
+  }
+  return writes_to_folder_ ? *output_ / fs::path(name) : fs::path(*output_);
 }
 
 fs::path Batch::claim_output(int index, const ImageFormat& format) {

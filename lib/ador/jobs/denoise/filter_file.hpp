@@ -16,8 +16,6 @@ struct Part {
 };
 
 using PagePlanner = std::function<FilterPlan(const Part& part, const cv::Mat& sample)>;
-using VolumeFilter =
-    std::function<void(const Part& part, std::vector<cv::Mat>& slices, const Progress& progress)>;
 
 /// What a job reads and writes.
 struct FileJob {
@@ -34,7 +32,7 @@ struct FileJob {
 void filter_pages(const FileJob& job, const PagePlanner& plan,
                   double band_samples = kDefaultBandSamples);
 
-/// Filters each volume, and holds only those whose pages are interleaved in the file.
-void filter_volumes(const FileJob& job, const VolumeFilter& filter);
+/// Shows a page to the observer, and returns its rows, with `filtered` for its colours.
+cv::Mat finish_page(const FileJob& job, int index, const Page& page, const cv::Mat& filtered);
 
 }  // namespace ador::detail

@@ -1,6 +1,5 @@
 // HEIC and AVIF: HEVC and AV1 pictures in the same container.
 
-#include <dlfcn.h>
 #include <libheif/heif.h>
 
 #include <opencv2/core.hpp>
@@ -8,21 +7,15 @@
 #include "ador/core/require.hpp"
 #include "ador/io/image/bytes.hpp"
 #include "ador/io/image/format.hpp"
+#include "ador/io/image/shared_library.hpp"
 
-// libheif is loaded when it is first needed. Its video codecs would slow every start.
-#define HEIF(function) reinterpret_cast<decltype(&heif_##function)>(heif_symbol("heif_" #function))
+#define HEIF(function) ADOR_FUNCTION(kLibheif, heif_##function)
 
 namespace ador::detail {
 namespace {
 
-void* heif_symbol(const char* name) {
-  static void* const library = dlopen("libheif.so.1", RTLD_LAZY);
-  void* symbol = library != nullptr ? dlsym(library, name) : nullptr;
-  if (symbol == nullptr) {
-    throw Unsupported("HEIC and AVIF need libheif 1.15 or later; install it");
-  }
-  return symbol;
-}
+constinit const SharedLibrary kLibheif("libheif.so.1",
+                                       "HEIC and AVIF need libheif 1.15 or later; install it");
 
 void check_heif(heif_error status) {
   if (status.code != heif_error_Ok) {

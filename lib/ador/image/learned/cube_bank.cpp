@@ -1,0 +1,190 @@
+// Each SIMD lane is a cube, so a vector covers a run of them along x. Runs are queued until they
+// fill a batch, whichever rows they are from.
+#include "ador/image/learned/cube_bank.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ador/image/learned/cube_bank.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include "ador/image/learned/bank_response-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace ador::detail::HWY_NAMESPACE {
+namespace {
+
+using Cube = std::array<Floats, kFilters>;  // by z, y and x
+
+// The orthonormal four-point DCT-II along each axis, or its inverse.
+template <bool kInverse>
+HWY_INLINE void transform_cube(Cube& cube) {
+  const Floats half = splat(0.5F);
+  const Floats large = splat(0.653281482F);
+  const Floats small = splat(0.270598050F);
+  for (const int apart : {1, kCubeSide, kCubeSide * kCubeSide}) {
+    for (int line = 0; line < kFilters / kCubeSide; ++line) {
+      Floats* x = &cube[line / apart * apart * kCubeSide + line % apart];
+      const std::array in{x[0], x[apart], x[2 * apart], x[3 * apart]};
+      const Floats a = kInverse ? in[1] : in[0] - in[3];
+      const Floats b = kInverse ? in[3] : in[1] - in[2];
+      const Floats c = kInverse ? in[0] : in[0] + in[3];
+      const Floats d = kInverse ? in[2] : in[1] + in[2];
+      const std::array odd{hn::MulAdd(large, a, small * b), hn::NegMulAdd(large, b, small * a)};
+      const std::array even{half * (c + d), half * (c - d)};
+      x[0] = kInverse ? even[0] + odd[0] : even[0];
+      x[apart] = kInverse ? even[1] + odd[1] : odd[0];
+      x[2 * apart] = kInverse ? even[1] - odd[1] : even[1];
+      x[3 * apart] = kInverse ? even[0] - odd[0] : odd[1];
+    }
+  }
+}
+
+class CubeSweeper {
+ public:
+  CubeSweeper(const StepWeights& step, const CubeNoise& noise, CubeLayer& layer)
+      : step_(step), layer_(layer) {
+    for (int k = 0; k < kFilters; ++k) {
+      const int y = k / kCubeSide % kCubeSide;
+      const int x = k % kCubeSide;
+      const int z = k / (kCubeSide * kCubeSide);
+      sigma_[k] = noise.bands[z] * noise.rings[ring_of(2 * (y * kPatchSide + x))];
+      window_[k] = step.window[z] * step.window[y] * step.window[x];
+    }
+    const float typical = std::accumulate(noise.rings.begin(), noise.rings.end(), 0.0F) / kRings;
+    std::array<float, kCubeHints> hints{};
+    std::ranges::transform(noise.rings, hints.begin(), [&](float ring) { return ring / typical; });
+    std::ranges::copy(noise.bands, &hints[kRings]);
+    hints.back() = static_cast<float>(noise.spacing);
+    for (int hint = 0; hint < kCubeHints; ++hint) {
+      const float value = std::log2(hints[hint]);
+      for (int j = 0; j < kFilters; ++j) {
+        bias_[j] += value * step.from_spectrum[j][hint];
+      }
+    }
+  }
+
+  void run(cv::Rect area) {
+    const int run_length = kCubeStride * static_cast<int>(hn::Lanes(kFloats));
+    for (int y = area.y; y + kCubeSide <= area.br().y; y += kCubeStride) {
+      for (int x = area.x; x + kCubeSide <= area.br().x; x += run_length) {
+        enqueue({x, y});
+        if (queued_ == kBatch) {
+          flush();
+        }
+      }
+    }
+    flush();
+  }
+
+ private:
+  static constexpr float kLeastGain = 1e-3F;
+
+  static HWY_INLINE Cube cosines_at(const CubeLayer::Four& slices, cv::Point corner) {
+    Cube cube;
+    for (int k = 0; k < kFilters; k += kCubeStride) {
+      hn::LoadInterleaved2(kFloats, voxel(slices, corner, k), cube[k], cube[k + 1]);
+    }
+    transform_cube<false>(cube);
+    return cube;
+  }
+
+  template <class Four>
+  static HWY_INLINE auto voxel(Four& slices, cv::Point corner, int k) -> decltype(slices[0][0]) {
+    return slices[k / (kCubeSide * kCubeSide)][corner.y + k / kCubeSide % kCubeSide] + corner.x +
+           k % kCubeSide;
+  }
+
+  [[nodiscard]] HWY_INLINE Floats gain_at(cv::Point corner) const {
+    if (layer_.gain[0].empty()) {
+      return splat(1);
+    }
+    Floats sum = splat(0);
+    for (const cv::Mat1f& slice : layer_.gain) {
+      Floats left;
+      Floats right;
+      hn::LoadInterleaved2(kFloats, slice[corner.y + 1] + corner.x + 1, left, right);
+      sum += left + right;
+    }
+    return hn::Max(sum * splat(0.5F / kCubeSide), splat(kLeastGain));
+  }
+
+  HWY_NOINLINE void enqueue(cv::Point corner) {
+    const size_t v = queued_++;
+    corners_[v] = corner;
+    gains_[v] = gain_at(corner);
+    Cube estimate = cosines_at(layer_.estimate, corner);
+    Cube data = cosines_at(layer_.data, corner);
+    // Both are taken relative to the estimate's mean.
+    data[0] -= estimate[0];
+    estimate[0] = splat(0);
+    for (int k = 0; k < kFilters; ++k) {
+      const Floats over_sigma = splat(1) / (splat(sigma_[k]) * gains_[v]);
+      cubes_.estimate[0][kCubeSlotOf[k]][v] = estimate[k] * over_sigma;
+      cubes_.data[0][kCubeSlotOf[k]][v] = data[k] * over_sigma;
+    }
+  }
+
+  HWY_NOINLINE void flush() {
+    if (queued_ > 0) {
+      respond(step_, bias_, cubes_);
+    }
+    for (size_t v = 0; v < queued_; ++v) {
+      const Floats confidence = cubes_.confidence[v];
+      Cube change;
+      for (int k = 0; k < kFilters; ++k) {
+        change[k] = cubes_.estimate[0][kCubeSlotOf[k]][v] * (splat(sigma_[k]) * gains_[v]);
+      }
+      transform_cube<true>(change);
+      // The right halves go first, so that each sum has one order wherever a run starts.
+      for (const int half : {kCubeStride, 0}) {
+        for (int k = half; k < kFilters; k += kCubeSide) {
+          const Floats left = confidence * splat(window_[k]);
+          const Floats right = confidence * splat(window_[k + 1]);
+          add_pairs(left * change[k], right * change[k + 1], voxel(layer_.changes, corners_[v], k));
+          add_pairs(left, right, voxel(layer_.weights, corners_[v], k));
+        }
+      }
+    }
+    queued_ = 0;
+  }
+
+  static HWY_INLINE void add_pairs(Floats left, Floats right, float* voxels) {
+    Floats a;
+    Floats b;
+    hn::LoadInterleaved2(kFloats, voxels, a, b);
+    hn::StoreInterleaved2(a + left, b + right, kFloats, voxels);
+  }
+
+  Responses<1> cubes_{};
+  Batch gains_{};
+  const StepWeights& step_;
+  CubeLayer& layer_;
+  PerSlot bias_ = step_.first_bias;
+  std::array<float, kFilters> sigma_{};
+  std::array<float, kFilters> window_{};
+  std::array<cv::Point, kBatch> corners_;
+  size_t queued_ = 0;
+};
+
+void sweep_cubes(const StepWeights& step, const CubeNoise& noise, cv::Rect area, CubeLayer& layer) {
+  CubeSweeper(step, noise, layer).run(area);
+}
+
+}  // namespace
+}  // namespace ador::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ador::detail {
+
+HWY_EXPORT(sweep_cubes);
+
+void add_cube_changes(const StepWeights& step, const CubeNoise& noise, cv::Rect area,
+                      CubeLayer& layer) {
+  HWY_DYNAMIC_DISPATCH(sweep_cubes)(step, noise, area, layer);
+}
+
+}  // namespace ador::detail
+#endif

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "ador/image/filters/filter_plan.hpp"
+#include "ador/image/learned/reaction_diffusion.hpp"
+#include "ador/image/noise/impulses.hpp"
+
+/// What the default method makes of a sample, of an image or of a volume.
+namespace ador::detail {
+
+struct Diagnosis {
+  Impulses impulses;
+  Treatment treatment;  ///< its noise's sigma is 0 if there are only impulses, or nothing
+  bool has_impulses = false;
+  cv::Mat cleaned;  ///< the sample, without holes or impulses
+
+  [[nodiscard]] bool has_noise() const { return treatment.noise.sigma > 0; }
+};
+
+/// For a grey or a colour sample. What it finds is added to `all`.
+Diagnosis diagnose(const cv::Mat& sample, const DenoiseOptions& options, DenoiseFindings& all);
+
+/// Three channels that behave as colours are one group. Otherwise each channel is.
+std::vector<cv::Range> groups_to_denoise(const cv::Mat& sample);
+
+/// Sets what `found` says of mosaics and repeated pixels, and returns whether there is neither.
+bool is_plainly_sampled(const cv::Mat& sample, DenoiseFindings& found);
+
+/// For one of those groups.
+FilterPlan plan_as_sampled(const cv::Mat& sample, const DenoiseOptions& options,
+                           DenoiseFindings& found);
+
+void validate(const DenoiseOptions& options);
+
+}  // namespace ador::detail

@@ -1,0 +1,105 @@
+#include "ador/image/noise/volume/rician.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
+
+namespace ador::detail {
+namespace {
+
+constexpr double kFloorSquared = std::numbers::pi / 2;  // of the mean where there is no signal
+constexpr int kNeighbourhood = 5;
+// In sigmas. From the first on, the noise is Gaussian; below the second, it plainly is not.
+constexpr double kBright = 4;
+constexpr double kDark = 2.75;
+constexpr double kLowestLocalMean = 0.8;
+constexpr int kLeastCount = 100;
+
+// A magnitude's variance at this mean, both in units of sigma. It is good to 0.03.
+double rician_variance(double mean) {
+  return 1 - (kFloorSquared - 1) * kFloorSquared / std::max(mean * mean, kFloorSquared);
+}
+
+double sigma_at(const Stabiliser& stabiliser, double brightness) {
+  const cv::Mat1f stabilised(1, 1);
+  stabiliser.forward(cv::Mat1d(1, 1, brightness), stabilised);
+  return stabiliser.inverse(stabilised(0)).second;
+}
+
+double quantile_of(std::vector<double>& values, double share) {
+  const auto at =
+      values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size()));
+  std::ranges::nth_element(values, at);
+  return *at;
+}
+
+// The number of magnitudes below a small value grows as its square. Noise that is clipped at zero,
+// or folded there, has far more.
+bool thins_out_towards_zero(const std::vector<double>& samples, double sigma) {
+  const bool is_whole = std::ranges::all_of(samples, [](double x) { return x == std::floor(x); });
+  const auto limit = [&](double value) { return is_whole ? std::floor(value) + 0.5 : value; };
+  const auto below = [&](double value) {
+    return static_cast<double>(std::ranges::count_if(samples, [&](double x) { return x < value; }));
+  };
+  const double near = limit(sigma / 4);
+  const double far = limit(3 * near);
+  const double excess = below(near) / std::max(1.0, below(far)) / std::pow(near / far, 2);
+  return below(far) >= kLeastCount && far <= sigma && excess > 0.6 && excess < 1.5;
+}
+
+template <class T>
+void undo_rician_bias_in(double sigma, cv::Mat_<T> means) {
+  for (T& sample : means) {
+    const double mean = std::max(0.0, sample / sigma);
+    sample =
+        static_cast<T>(sigma * std::sqrt(std::max(0.0, mean * mean - 2 + rician_variance(mean))));
+  }
+}
+
+}  // namespace
+
+std::optional<double> rician_sigma(const cv::Mat& sample, const NoiseModel& noise) {
+  if (sample.channels() != 1 || !noise.is_non_negative) {
+    return std::nullopt;
+  }
+  cv::Mat1d values;
+  sample.convertTo(values, CV_64F);
+  cv::Mat1d blurred;
+  cv::blur(values, blurred, {kNeighbourhood, kNeighbourhood});
+  // Scanners and skull stripping blank parts out.
+  cv::Mat1b blank;
+  cv::erode(values == 0, blank, cv::Mat());
+  cv::dilate(blank, blank, cv::Mat(), {-1, -1}, kNeighbourhood / 2 + 1);
+  std::vector<double> samples;
+  std::vector<double> means;
+  for (int i = 0; i < values.size().area(); ++i) {
+    if (blank(i) == 0) {
+      samples.push_back(values(i));
+      means.push_back(blurred(i));
+    }
+  }
+  if (means.size() < kLeastCount) {
+    return std::nullopt;
+  }
+  const Stabiliser& curve = noise.stabilisers[0];
+  const double dark = quantile_of(means, 0.01);
+  std::erase_if(means, [&](double mean) { return mean < kBright * sigma_at(curve, mean); });
+  if (means.size() < kLeastCount) {
+    return std::nullopt;
+  }
+  // Photon noise, by contrast, goes on growing with the brightness.
+  const double sigma = sigma_at(curve, quantile_of(means, 0.5));
+  const double darkest = sigma_at(curve, dark) / (sigma * std::sqrt(rician_variance(dark / sigma)));
+  const bool is_rician = dark > kLowestLocalMean * sigma && dark < kDark * sigma &&
+                         darkest > 0.88 && thins_out_towards_zero(samples, sigma);
+  return is_rician ? std::optional(sigma) : std::nullopt;
+}
+
+void undo_rician_bias(double sigma, cv::Mat means) {
+  means.depth() == CV_32F ? undo_rician_bias_in<float>(sigma, means)
+                          : undo_rician_bias_in<double>(sigma, means);
+}
+
+}  // namespace ador::detail
