@@ -16,8 +16,8 @@ namespace {
 using detail::TensorDiffusion;
 using TensorKind = TensorDiffusion::Kind;
 
-// A longer blur gives each box of a volume a halo that would not fit in memory.
 constexpr double kMaxLength = 20;
+// A longer blur gives each box of a volume a halo that would not fit in memory.
 constexpr double kMaxLengthInVolume = 6;
 
 struct EnhanceDefaults {
@@ -28,9 +28,10 @@ struct EnhanceDefaults {
   double integration;
 };
 
-EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, double strength) {
+EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, double strength,
+                             double along_edges) {
   if (kind == TensorKind::EdgeEnhancing) {
-    return {0.5 * sigma * strength, 3 * sigma * strength / contrast, 4, 0.7, 0.7};
+    return {0.5 * sigma * strength, 3 * sigma * strength / contrast / along_edges, 4, 0.7, 0.7};
   }
   // A time of 12 carries a ridge about five pixels each way, and its direction is judged over as
   // many.
@@ -39,7 +40,7 @@ EnhanceDefaults defaults_for(TensorKind kind, double sigma, double contrast, dou
 
 TensorDiffusion choose_operator(const cv::Mat& sample, bool coherence,
                                 const EnhanceOptions& options, double max_length,
-                                EnhanceSummary& used) {
+                                double along_edges, EnhanceSummary& used) {
   using namespace detail;
   const TensorKind kind = coherence ? TensorKind::CoherenceEnhancing : TensorKind::EdgeEnhancing;
   require_not_negative("sigma", options.sigma.value_or(0));
@@ -47,7 +48,7 @@ TensorDiffusion choose_operator(const cv::Mat& sample, bool coherence,
   const double sigma = options.sigma ? *options.sigma : estimate_noise(sample);
   const double contrast = statistics_of(sample).deviation;
   const EnhanceDefaults usual =
-      defaults_for(kind, sigma, std::max({contrast, sigma, 1e-100}), options.strength);
+      defaults_for(kind, sigma, std::max({contrast, sigma, 1e-100}), options.strength, along_edges);
   const int usual_cycles = std::max(usual.cycles, static_cast<int>(usual.time / 20));
   used = {options.kappa ? *options.kappa
                         : kappa_for(options.edge, std::max(usual.slope_at_half, 1e-100), 0.5),
@@ -89,7 +90,7 @@ EnhanceSummary enhance(bool coherence, const cv::Mat& image, cv::OutputArray res
 
 detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
                                           const EnhanceOptions& options, EnhanceSummary& used) {
-  const TensorDiffusion op = choose_operator(sample, coherence, options, kMaxLength, used);
+  const TensorDiffusion op = choose_operator(sample, coherence, options, kMaxLength, 1, used);
   return {1.0 * used.cycles * cycle_reach(op, used.cycle_time),
           [op, used](const cv::Mat& image, cv::Mat& result, const Progress& progress) {
             around_holes(image, result, [&](const cv::Mat& whole, cv::Mat& out) {
@@ -100,8 +101,11 @@ detail::FilterPlan detail::plan_enhancing(const cv::Mat& sample, bool coherence,
 
 detail::VolumePlan detail::plan_enhancing(const VolumeSample& sample, bool coherence,
                                           const EnhanceOptions& options, EnhanceSummary& used) {
+  // A surface has two directions to diffuse in, unless one of them is coarse.
+  const auto fineness = cv::Vec3d::all(1).div(sample.spacing);
+  const double along_edges = std::max(1.0, fineness.dot(fineness) - 1);
   const TensorDiffusion op =
-      choose_operator(sample.runs[0], coherence, options, kMaxLengthInVolume, used);
+      choose_operator(sample.runs[0], coherence, options, kMaxLengthInVolume, along_edges, used);
   if (used.cycles == 0) {
     return unchanged;
   }

@@ -178,10 +178,7 @@ bool is_mosaic(const cv::Mat& sample) {
 
 // By the skewness at a quarter of the size. A daylight photo's is seldom above 1.
 bool is_sparse(const cv::Mat& sample) {
-  cv::Mat values = scaled_to_unit_range(halved(halved(sample))).reshape(1);
-  values -= cv::mean(values);
-  const cv::Mat squares = values.mul(values);
-  return cv::mean(squares.mul(values))[0] > 2 * std::pow(cv::mean(squares)[0], 1.5);
+  return skewness_of(scaled_to_unit_range(halved(halved(sample)))) > 2;
 }
 
 cv::Size repeats_in(const cv::Mat& sample) {

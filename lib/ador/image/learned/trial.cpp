@@ -1,6 +1,9 @@
 // A last check against harm. Noise is as strong in the quiet parts of a picture as in the busy
 // ones, and easier to remove there. So if the busy parts lost far more, or the model expected far
 // more, the rest was structure.
+//
+// A crowd of stars or atoms is busy everywhere, and passes for correlated noise. But noise is as
+// often dark as bright, and they are only bright.
 #include "ador/image/learned/trial.hpp"
 
 #include <cmath>
@@ -8,6 +11,7 @@
 
 #include "ador/core/tiles.hpp"
 #include "ador/image/filters/sampling.hpp"
+#include "ador/image/metrics/statistics.hpp"
 #include "ador/image/noise/noise_map.hpp"
 
 namespace ador::detail {
@@ -20,6 +24,10 @@ constexpr size_t kLeastBlocks = 30;
 // Of the energy removed from the busiest third of the blocks, over that from the quietest. A camera
 // that smooths flat areas leaves some excess.
 constexpr double kHarmlessExcess = 2.5;
+// Of the skewness of what was removed. Cameras' correlated noise reaches about 0.3.
+constexpr double kSkewedLikeStructure = 0.6;
+constexpr double kSkewedLikeNoise = 0.15;
+constexpr double kLeastRestraint = 0.02;
 
 // Along one axis.
 std::vector<int> tried_blocks(int length) {
@@ -84,6 +92,28 @@ double excess_over_quiet_blocks(const cv::Mat& before, const cv::Mat& after, con
   return std::max(busy, expected * static_cast<double>(third) / 2) / quiet;
 }
 
+// Noise that is cut off at black is skewed too.
+bool piles_up_at_black(const cv::Mat& image) {
+  const cv::Mat samples = image.reshape(1);
+  return cv::mean(samples == statistics_of(samples).lowest)[0] > 0.02 * 255;
+}
+
+// The strength at which what is removed stops being lopsided. `removed` is stabilised.
+double restraint_by_skewness(const cv::Mat& before, cv::Mat removed, const NoiseModel& noise,
+                             const cv::Mat1f& map) {
+  double restraint = 1;
+  if (!noise.is_correlated || skewness_of(removed) < kSkewedLikeStructure ||
+      piles_up_at_black(before)) {
+    return restraint;
+  }
+  while (restraint > kLeastRestraint && skewness_of(removed) > kSkewedLikeNoise) {
+    restraint /= 2;
+    removed = noise_found_in(before, {noise, restraint}, map);
+    cv::extractChannel(removed, removed, 0);
+  }
+  return restraint;
+}
+
 }  // namespace
 
 Trial try_on_pieces(const cv::Mat& sample, const NoiseModel& noise) {
@@ -107,10 +137,13 @@ Trial try_on_pieces(const cv::Mat& sample, const NoiseModel& noise) {
     trial.rounding_loss =
         std::abs(cv::mean(rounded.reshape(1))[0] - mean) / std::max(mean - lowest, 1e-9);
   }
-  stabilise(noise.stabilisers, before, before);
+  cv::Mat stabilised;
+  stabilise(noise.stabilisers, before, stabilised);
   stabilise(noise.stabilisers, after, after);
-  const double excess = excess_over_quiet_blocks(before, after, map, expected_in_a_block(noise));
-  trial.restraint = std::sqrt(kHarmlessExcess / std::max(kHarmlessExcess, excess));
+  const double excess =
+      excess_over_quiet_blocks(stabilised, after, map, expected_in_a_block(noise));
+  trial.restraint = std::min(std::sqrt(kHarmlessExcess / std::max(kHarmlessExcess, excess)),
+                             restraint_by_skewness(before, stabilised - after, noise, map));
   return trial;
 }
 

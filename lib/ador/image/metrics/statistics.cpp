@@ -46,4 +46,11 @@ SampleStatistics statistics_of(const cv::Mat& image) {
   return result.lowest <= result.highest ? result : SampleStatistics{};
 }
 
+double skewness_of(const cv::Mat& image) {
+  const cv::Mat values = image.reshape(1) - cv::mean(image.reshape(1));
+  const cv::Mat squares = values.mul(values);
+  const double variance = cv::mean(squares)[0];
+  return variance > 0 ? cv::mean(squares.mul(values))[0] / std::pow(variance, 1.5) : 0;
+}
+
 }  // namespace ador::detail

@@ -13,6 +13,9 @@ struct SampleStatistics {
 
 SampleStatistics statistics_of(const cv::Mat& image);
 
+/// Of all the samples, which are finite floats; 0 if they are equal.
+double skewness_of(const cv::Mat& image);
+
 /// 255 where a sample is finite. One channel, with a column for each sample of a row.
 cv::Mat finite_mask(const cv::Mat& image);
 

@@ -22,7 +22,7 @@ namespace ador::detail {
 namespace {
 
 const cv::Point3i kLargestTensorBox(128, 64, 48);
-constexpr double kCycleCost = 100;
+constexpr double kCycleCost = 400;
 
 // The row and column of each part of a symmetric tensor.
 constexpr std::array<std::array<int, 2>, 6> kEntries{
@@ -211,10 +211,13 @@ class TensorBox {
     const int slice = size_[1];
     const cv::Mat none = between_.setTo(0);
     const auto with_diagonals = [&](const cv::Mat& east, Entry along, Entry across, int rows) {
-      return Family{
+      Family family{
           rows,
           {east, face(along, 0.5, {0, 0}, {0, rows}), face(across, 0.25, {1, 0}, {0, rows}),
            face(across, -0.25, {-1, 0}, {0, rows})}};
+      tensor_[along].release();
+      tensor_[across].release();
+      return family;
     };
     std::vector<Family> families{
         with_diagonals(face(kAlongX, 0.5, {0, 1}, {1, 1}), kAlongY, kAcrossXY, 1),
