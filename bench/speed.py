@@ -8,6 +8,7 @@ from collections import defaultdict
 import flow_speed
 import image_speed
 import ringing
+import volumes
 from measuring import BUILD, print_table
 
 
@@ -35,6 +36,7 @@ TABLES = {
     "denoising": image_speed.denoising,
     "command": image_speed.command,
     "ringing": ringing.ringing,
+    "volumes": volumes.volumes,
     "same-grid": flow_speed.same_grid,
     "same-error": flow_speed.same_error,
     "scaling": flow_speed.scaling,

@@ -1,6 +1,8 @@
 #include "ador/image/filters/tuning.hpp"
+#include "ador/plot/cuts.hpp"
 #include "ador/plot/raster.hpp"
 #include "support/sandbox.hpp"
+#include "support/volumes.hpp"
 
 namespace ador::test {
 
@@ -36,6 +38,38 @@ TEST_F(CompareCommand, EachPanelsCommandGivesItsPixelsAndFigures) {
               testing::StartsWith("rank,method,edge,kappa_mode,kappa,iterations,"));
   EXPECT_GT(load("out/sheet.png").cols, 1000);
   expect_failure("compare noisy.png -o out", 1, "--force");
+}
+
+TEST_F(CompareCommand, FullSizeAVolumeIsRankedIn3dAndShownByThreeCuts) {
+  const Volume clean = folds({48, 40, 10}, 2);
+  vips::VImage stack = as_vips(as_depth(stacked(clean), CV_8U));
+  stack.set(VIPS_META_PAGE_HEIGHT, 40);
+  stack.write_to_file("stack.tif");
+  const std::string flags = " --edges lorentz,tukey --spacing 1,1,2";
+  const auto rows = succeed("compare stack.tif --add-noise 15 -o out" + flags)["results"];
+  const auto blind = succeed("compare out/noisy.tif -o blind" + flags)["results"];
+  ASSERT_EQ(rows.size(), 3);
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const auto again = rerun(rows[i]);
+    EXPECT_EQ(again["volumes"], 1);
+    EXPECT_EQ(again["psnr"], rows[i]["psnr"]);
+    EXPECT_EQ(again["ssim"], rows[i]["ssim"]);
+    EXPECT_GT(rows[i]["psnr"], 28);  // from 24.6
+  }
+  const auto chosen = succeed(blind[0]["command"].get<std::string>().substr(4) + " --reference stack.tif");
+  EXPECT_NEAR(chosen["psnr"].get<double>(), rows[0]["psnr"].get<double>(), 0.5);
+  expect_failure("compare stack.tif --method ador -o other", 2, "one image");
+}
+
+TEST(ThreeCuts, GoThroughTheMiddleWithVoxelsInTheirTrueShape) {
+  const Volume volume = volume_of({7, 5, 3}, [](cv::Vec3d p) { return p.dot({1, 10, 100}); });
+  const cv::Mat1f cuts = three_cuts(stacked(volume), {3, {1, 1, 2}}, 640, -1);
+  ASSERT_EQ(cuts.size(), cv::Size(7 + 4 + 6, 5 + 4 + 6));
+  EXPECT_EQ(cuts(4, 6), 146);
+  EXPECT_EQ(cuts(4, 11 + 5), 243);
+  EXPECT_EQ(cuts(9 + 1, 6), 26);
+  EXPECT_EQ(cuts(9, 11), -1);
+  EXPECT_EQ(three_cuts(stacked(volume), {3, {1, 1, 2}}, 8, -1).size(), cv::Size(8, 8));
 }
 
 TEST_F(CompareCommand, AddedNoiseIsSeededAndSaved) {

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import torch
 
+import cubes
 import estimator
 import model
 import weights
@@ -45,6 +46,26 @@ def test_the_program_computes_the_model(tmp_path, monkeypatch, name, channels, s
     assert np.sqrt(np.mean(difference**2)) < (1e-4 if is_rough else 1e-2) * sigma
 
 
+@pytest.mark.parametrize("spacing", [1, 3])
+def test_the_program_computes_the_steps_across_slices(tmp_path, spacing):
+    z, y, x = np.mgrid[:30, :40, :270]
+    volume = noisy(scene(30, size=(40, 270)) + 25 * np.sin(x * y / 300 + z / 3), "float32", 10)
+    np.save(tmp_path / "in.npy", volume)
+    common = tmp_path / "in.npy", "--sigma", 10, "--method", "auto", "-o"
+    denoise(*common, tmp_path / "slices.npy")
+    denoise(*common, tmp_path / "out.npy", "--volume", "--spacing", f"1,1,{spacing}")
+
+    start, estimate = (
+        torch.from_numpy(v)[None] for v in (volume, np.load(tmp_path / "slices.npy"))
+    )
+    noise = torch.full((1, model.RINGS), 10.0), torch.ones(1, cubes.SIDE)
+    [steps, *_] = weights.by_step(weights.read(FILES / "volume.bin"))
+    expected = cubes.denoise(start, estimate, *noise, torch.tensor([1.0 * spacing]), steps)
+
+    difference = (np.load(tmp_path / "out.npy") - expected[0].numpy())[(slice(12, -12),) * 3]
+    assert np.sqrt(np.mean(difference**2)) < 1e-3
+
+
 @pytest.mark.parametrize("sigma", [3, 40])
 def test_the_program_computes_the_estimator(tmp_path, sigma):
     image = noisy(scene(size=(160, 192), channels=1), "float32", sigma).reshape(160, 192, 1)
@@ -61,7 +82,7 @@ def test_the_program_computes_the_estimator(tmp_path, sigma):
     assert found == pytest.approx(2 ** float(median / 2), rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["grey.bin", "colour.bin", "noise.bin"])
+@pytest.mark.parametrize("name", ["grey.bin", "colour.bin", "noise.bin", "volume.bin"])
 def test_weights_survive_reading_and_writing(tmp_path, name):
     weights.write(weights.read(FILES / name), tmp_path / name)
     torch.testing.assert_close(weights.read(tmp_path / name), weights.read(FILES / name))

@@ -64,6 +64,16 @@ def test_denoise_needs_no_settings_and_keeps_holes():
     assert np.nanstd(result - clean) < 3
 
 
+def test_denoise_takes_a_volume_with_its_spacing_in_the_arrays_order():
+    clean = np.kron(noise(2, 4, 4), np.ones((4, 16, 16)))
+    noisy = clean + np.random.default_rng(2).normal(0, 10, clean.shape)
+    by_slices = np.stack([ador.denoise(one) for one in noisy])
+    assert np.std(ador.denoise(noisy) - clean) < 0.85 * np.std(by_slices - clean)
+    thick = ador.denoise(noisy, spacing=(4, 1, 1))
+    np.testing.assert_array_equal(thick, ador.denoise(noisy, spacing=(2, 0.5, 0.5)))
+    assert np.std(thick - by_slices) < np.std(ador.denoise(noisy, spacing=(1, 1, 4)) - by_slices)
+
+
 def test_an_edge_is_a_name_a_formula_or_a_function():
     image = noise(600, 9)
     expected = plain_perona_malik(image, (1, 1))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from program import assert_denoised, copy, denoise, noisy, refusal, scene
+from program import assert_denoised, copy, denoise, error, noisy, refusal, scene
 
 LABELS = [f"slice {n}" for n in range(12)]
 RAMP = np.arange(256, dtype="uint8")
@@ -103,6 +103,14 @@ def test_a_volume_takes_its_spacing_and_keeps_channels_apart():
         result = tifffile.imread("in-denoised.tif")[:, channel]
         assert np.array_equal(result, np.load("alone-denoised.npy"))
     assert denoise("in.tif", "--volume", "--spacing", "1,1,2")["spacing"] == [1, 1, 2]
+
+
+def test_the_default_method_gains_from_the_frames_of_a_time_series():
+    tifffile.imwrite("in.tif", noisy(scene(6, 2)), imagej=True, metadata={"axes": "TCYX"})
+    denoise("in.tif", "-o", "flat.tif")
+    assert denoise("in.tif", "--method", "auto", "--volume")["volumes"] == 2
+    flat, across = (error(tifffile.imread(n), scene(6, 2)) for n in ("flat.tif", "in-denoised.tif"))
+    assert across < 0.9 * flat
 
 
 def test_a_volume_does_not_run_across_time():

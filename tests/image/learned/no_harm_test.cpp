@@ -2,6 +2,7 @@
 #include <iterator>
 
 #include "ador/image/learned/trial.hpp"
+#include "ador/image/metrics/statistics.hpp"
 #include "ador/image/noise/immerkaer.hpp"
 #include "support/noises.hpp"
 
@@ -107,6 +108,13 @@ TEST(NoHarm, DISABLED_FewOfThreeThousandPicturesAreHarmed) {
 TEST(NoHarm, ACrowdedStarFieldIsNotTakenForNoise) {
   const cv::Mat clean = stars({256, 256}, 2500, 2000, 1) + 80;
   EXPECT_GE(gain_of(photon_counts(clean), clean), 0);
+}
+
+TEST(NoHarm, AFieldThatIsAllStarsIsNotTakenForCorrelatedNoise) {
+  for (const double width : {0.6, 0.8, 1.1}) {
+    const cv::Mat clean = stars({256, 256}, 20000, 100, width);
+    EXPECT_LT(rms(denoised(clean), clean), 0.2 * statistics_of(clean).deviation) << width;
+  }
 }
 
 TEST(NoHarm, ItBacksOffWhenTheSceneIsBeingRemoved) {

@@ -4,6 +4,7 @@
 #include <opencv2/core.hpp>
 
 #include "ador/core/error.hpp"
+#include "ador/io/image/arrays/mrc_header.hpp"
 #include "ador/io/image/codecs/npy_header.hpp"
 #include "ador/io/image/metadata/metadata.hpp"
 
@@ -13,6 +14,19 @@ namespace {
 void parse_as_npy(std::string_view bytes) {
   const NpyHeader header = NpyHeader::parse(bytes);
   if (header.length > bytes.size() || NpyHeader::parse(header.bytes()).shape != header.shape) {
+    std::abort();
+  }
+}
+
+// Whatever it accepts must describe whole volumes, and still do so with new statistics.
+void parse_as_mrc(std::string_view bytes) {
+  MrcHeader header = MrcHeader::parse(bytes);
+  PageInfo page{.size = header.size(), .spacing = header.spacing()};
+  header.coding.describe(page, 1);
+  header.set_statistics(0, 1, 0.5, 0.1);
+  if (header.sections() % header.slices_per_volume() != 0 ||
+      header.data_start() < MrcHeader::kBytes ||
+      MrcHeader::parse(header.bytes).size() != page.size) {
     std::abort();
   }
 }
@@ -56,6 +70,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   try {
     if (size > 3 && (data[0] == 'I' || data[0] == 'M')) {
       ador::detail::parse_as_exif({reinterpret_cast<const char*>(data), size});
+    } else if (size >= ador::detail::MrcHeader::kBytes && data[0] != 0x93) {
+      ador::detail::parse_as_mrc({reinterpret_cast<const char*>(data), size});
     } else if (size > 3 && data[0] != 0x93) {
       ador::detail::parse_as_samples({data, size});
     } else {

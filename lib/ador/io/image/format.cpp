@@ -137,7 +137,9 @@ const ImageFormat& format_of_file(const Path& path) {
   }
   const ImageFormat* format = format_of_content(bytes);
   if (is_gzipped && format != format_of_name("any.nii")) {
-    throw refuse("it is gzipped, and is not a whole NIfTI file; unpack it first, with gunzip");
+    throw refuse(bytes.empty()
+                     ? "its compressed data are damaged, or empty; get a whole copy"
+                     : "it is gzipped, and is not a NIfTI file; unpack it first, with gunzip");
   }
   // Old MRC files have no signature.
   if (format == nullptr && !bytes.empty() && format_of_name(path) == format_of_name("any.mrc")) {

@@ -22,6 +22,10 @@ double rician_variance(double mean) {
   return 1 - (kFloorSquared - 1) * kFloorSquared / std::max(mean * mean, kFloorSquared);
 }
 
+double signal_squared(double mean) {
+  return std::max(0.0, mean * mean - 2 + rician_variance(mean));
+}
+
 double sigma_at(const Stabiliser& stabiliser, double brightness) {
   const cv::Mat1f stabilised(1, 1);
   stabiliser.forward(cv::Mat1d(1, 1, brightness), stabilised);
@@ -36,8 +40,10 @@ double quantile_of(std::vector<double>& values, double share) {
 }
 
 // The number of magnitudes below a small value grows as its square. Noise that is clipped at zero,
-// or folded there, has far more.
-bool thins_out_towards_zero(const std::vector<double>& samples, double sigma) {
+// or folded there, has far more. A few photons have fewer than their local means lead one to
+// expect.
+bool thins_out_towards_zero(const std::vector<double>& samples, const std::vector<double>& means,
+                            double sigma) {
   const bool is_whole = std::ranges::all_of(samples, [](double x) { return x == std::floor(x); });
   const auto limit = [&](double value) { return is_whole ? std::floor(value) + 0.5 : value; };
   const auto below = [&](double value) {
@@ -46,15 +52,20 @@ bool thins_out_towards_zero(const std::vector<double>& samples, double sigma) {
   const double near = limit(sigma / 4);
   const double far = limit(3 * near);
   const double excess = below(near) / std::max(1.0, below(far)) / std::pow(near / far, 2);
-  return below(far) >= kLeastCount && far <= sigma && excess > 0.6 && excess < 1.5;
+  const double reach = far * far / (2 * sigma * sigma);
+  double expected = 0;
+  for (const double mean : means) {
+    expected += (1 - std::exp(-reach)) * std::exp(-signal_squared(mean / sigma) * (2 - reach) / 4);
+  }
+  return below(far) >= std::max<double>(kLeastCount, 0.85 * expected) && far <= sigma &&
+         excess > 0.6 && excess < 1.5;
 }
 
 template <class T>
 void undo_rician_bias_in(double sigma, cv::Mat_<T> means) {
   for (T& sample : means) {
     const double mean = std::max(0.0, sample / sigma);
-    sample =
-        static_cast<T>(sigma * std::sqrt(std::max(0.0, mean * mean - 2 + rician_variance(mean))));
+    sample = static_cast<T>(sigma * std::sqrt(signal_squared(mean)));
   }
 }
 
@@ -85,15 +96,16 @@ std::optional<double> rician_sigma(const cv::Mat& sample, const NoiseModel& nois
   }
   const Stabiliser& curve = noise.stabilisers[0];
   const double dark = quantile_of(means, 0.01);
-  std::erase_if(means, [&](double mean) { return mean < kBright * sigma_at(curve, mean); });
-  if (means.size() < kLeastCount) {
+  std::vector<double> bright = means;
+  std::erase_if(bright, [&](double mean) { return mean < kBright * sigma_at(curve, mean); });
+  if (bright.size() < kLeastCount) {
     return std::nullopt;
   }
+  const double sigma = sigma_at(curve, quantile_of(bright, 0.5));
   // Photon noise, by contrast, goes on growing with the brightness.
-  const double sigma = sigma_at(curve, quantile_of(means, 0.5));
   const double darkest = sigma_at(curve, dark) / (sigma * std::sqrt(rician_variance(dark / sigma)));
   const bool is_rician = dark > kLowestLocalMean * sigma && dark < kDark * sigma &&
-                         darkest > 0.88 && thins_out_towards_zero(samples, sigma);
+                         darkest > 0.88 && thins_out_towards_zero(samples, means, sigma);
   return is_rician ? std::optional(sigma) : std::nullopt;
 }
 
