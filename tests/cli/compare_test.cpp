@@ -56,20 +56,21 @@ TEST_F(CompareCommand, FullSizeAVolumeIsRankedIn3dAndShownByThreeCuts) {
     EXPECT_EQ(again["ssim"], rows[i]["ssim"]);
     EXPECT_GT(rows[i]["psnr"], 28);  // from 24.6
   }
-  const auto chosen = succeed(blind[0]["command"].get<std::string>().substr(4) + " --reference stack.tif");
+  const auto chosen =
+      succeed(blind[0]["command"].get<std::string>().substr(4) + " --reference stack.tif");
   EXPECT_NEAR(chosen["psnr"].get<double>(), rows[0]["psnr"].get<double>(), 0.5);
   expect_failure("compare stack.tif --method ador -o other", 2, "one image");
 }
 
 TEST(ThreeCuts, GoThroughTheMiddleWithVoxelsInTheirTrueShape) {
   const Volume volume = volume_of({7, 5, 3}, [](cv::Vec3d p) { return p.dot({1, 10, 100}); });
-  const cv::Mat1f cuts = three_cuts(stacked(volume), {3, {1, 1, 2}}, 640, -1);
+  const cv::Mat1f cuts = three_cuts(stacked(volume), {3, {1, 1, 2}}, 640, -1).picture;
   ASSERT_EQ(cuts.size(), cv::Size(7 + 4 + 6, 5 + 4 + 6));
   EXPECT_EQ(cuts(4, 6), 146);
   EXPECT_EQ(cuts(4, 11 + 5), 243);
   EXPECT_EQ(cuts(9 + 1, 6), 26);
   EXPECT_EQ(cuts(9, 11), -1);
-  EXPECT_EQ(three_cuts(stacked(volume), {3, {1, 1, 2}}, 8, -1).size(), cv::Size(8, 8));
+  EXPECT_EQ(three_cuts(stacked(volume), {3, {1, 1, 2}}, 8, -1).picture.size(), cv::Size(8, 8));
 }
 
 TEST_F(CompareCommand, AddedNoiseIsSeededAndSaved) {

@@ -91,6 +91,8 @@ TEST_F(DenoiseCommand, AStackIsAVolumeOnlyWhenAsked) {
   succeed(common + " -o volume.tif --volume --spacing 1,1,2");
   EXPECT_EQ(load("pages.tif[page=1]").at<uchar>(5, 5), 140);
   EXPECT_EQ(load("volume.tif[page=1]").at<uchar>(5, 5), 138);
+  EXPECT_EQ(succeed(common + " -o auto.tif --method auto --volume")["method"], "perona-malik");
+  expect_failure(common + " --volume --no-volume", 2, "disagree");
 }
 
 TEST_F(DenoiseCommand, ScalesSixteenBitsIntoJpegAndSaysSo) {

@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 
+import numpy as np
 import pytest
 
 from manual import BUILD, PAGES, ROOT, samples, shell
@@ -33,6 +34,7 @@ def every(language):
 def named_files(tmp_path_factory):
     """The files that the samples speak of."""
     folder = tmp_path_factory.mktemp("files")
+    np.save(folder / "v.npy", np.random.default_rng(1).normal(100, 9, (4, 40, 40)).astype("f4"))
     script = f"""
         ln -s {shlex.quote(str(ROOT))}/{{build,images}} .
         mkdir scans
@@ -42,6 +44,9 @@ def named_files(tmp_path_factory):
         cp images/camera-noisy.png noisy.png
         cp images/camera-noisy.png scans/
         ador denoise noisy.png --iterations 0 -o photo.jpg
+        for name in brain.nii.gz stack.tif tomogram.mrc; do
+          ador denoise v.npy --iterations 0 -o $name
+        done
         ador flow --show riemann-2d --cells 40 > large.toml
         ador flow large.toml -o earlier
     """

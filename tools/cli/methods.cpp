@@ -104,7 +104,8 @@ std::string MethodFlags::name() const {
   if (std::string given = detail::folded(method_.value_or("auto")); given != "auto") {
     return given;
   }
-  return (volume_ || classic) && !method_ ? "perona-malik" : "super-diffusion";
+  const bool implies_classic = method_ ? volume_ && classic : volume_ || classic;
+  return implies_classic ? "perona-malik" : "super-diffusion";
 }
 
 MethodFlags::Method MethodFlags::method() const {
@@ -223,7 +224,7 @@ bool MethodFlags::is_across_slices(const detail::ImageSource& source, detail::No
   detail::require(is_volume || !spacing_, "--spacing is for a volume; add --volume");
   if (is_volume && method() == Method::PeronaMalik &&
       (settings_.regularise.value_or(0) != 0 || settings_.neighbours.value_or(4) != 4)) {
-    throw InvalidArgument(
+    throw detail::DoesNotFit(
         "a volume has six neighbours and no regularisation; leave those settings out, or filter "
         "slice by slice, with --no-volume");
   }

@@ -22,7 +22,7 @@ std::vector<int> shown_voxels(int count, double stretch, int room) {
 
 }  // namespace
 
-cv::Mat three_cuts(const cv::Mat& volume, const Stack& stack, int max_side, double background) {
+Cuts three_cuts(const cv::Mat& volume, const Stack& stack, int max_side, double background) {
   const int rows = volume.rows / stack.slices;
   const cv::Vec3d stretch = stack.spacing / std::ranges::min(stack.spacing.val);
   const std::vector<int> z = shown_voxels(stack.slices, stretch[2], (max_side - kBetweenCuts) / 2);
@@ -40,7 +40,7 @@ cv::Mat three_cuts(const cv::Mat& volume, const Stack& stack, int max_side, doub
     gathered(slices[z[i]], {rows / 2}, x)
         .copyTo(picture({0, front.rows + kBetweenCuts + i, front.cols, 1}));
   }
-  return picture;
+  return {picture, {{}, front.size()}};
 }
 
 }  // namespace ador::detail

@@ -161,6 +161,25 @@ TEST(Denoise3d, FullSizeEverySimdTargetAgrees) {
   });
 }
 
+TEST(Denoise3d, FullSizeAnyDepthAndScaleGivesTheSameResult) {
+  const Volume noisy = changed(with_noise(folds({40, 36, 4}), 10),
+                               [](const cv::Mat& slice, int) { return as_depth(slice, CV_16S); });
+  const cv::Mat expected = denoised_3d(
+      changed(noisy, [](const cv::Mat& slice, int) { return as_depth(slice, CV_32F); }));
+  for (const auto& [type, unit] :
+       {std::pair{CV_16S, 1.0}, {CV_32S, 1e6}, {CV_16F, 1.0}, {CV_64F, 1e-60}}) {
+    const int depth = type;
+    const double gain = unit;
+    Volume slices =
+        changed(noisy, [&](const cv::Mat& slice, int) { return as_depth(slice, depth, gain); });
+    const cv::Mat result = denoised_3d(slices);
+    EXPECT_EQ(result.depth(), depth);
+    EXPECT_LT(rms(as_depth(result, CV_64F, 1 / gain), expected), 0.35) << depth;
+    enhance_edges_3d(slices, slices);
+    EXPECT_LT(rms(as_depth(stacked(slices), CV_64F, 1 / gain), expected), 7) << depth;
+  }
+}
+
 TEST(Denoise3d, TakesAnyShapeLeavesADrawingAloneAndRefusesBadInput) {
   for (const cv::Vec3i& size : {cv::Vec3i(40, 33, 1), {9, 8, 2}, {3, 50, 4}, {1, 1, 9}}) {
     const Volume noisy = with_noise(folds(size), 10);

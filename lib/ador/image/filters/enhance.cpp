@@ -103,7 +103,7 @@ detail::VolumePlan detail::plan_enhancing(const VolumeSample& sample, bool coher
                                           const EnhanceOptions& options, EnhanceSummary& used) {
   // A surface has two directions to diffuse in, unless one of them is coarse.
   const auto fineness = cv::Vec3d::all(1).div(sample.spacing);
-  const double along_edges = std::max(1.0, fineness.dot(fineness) - 1);
+  const double along_edges = sample.runs.size() > 1 ? std::max(1.0, fineness.dot(fineness) - 1) : 1;
   const TensorDiffusion op =
       choose_operator(sample.runs[0], coherence, options, kMaxLengthInVolume, along_edges, used);
   if (used.cycles == 0) {

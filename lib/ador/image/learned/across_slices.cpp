@@ -11,7 +11,7 @@
 namespace ador::detail {
 namespace {
 
-const cv::Point3i kLargestCubeBox(256, 256, 256);
+const cv::Point3i kLargestCubeBox(256, 256, 128);
 constexpr double kCubeCost = 300;
 
 // The cubes that cover `cells`, on a grid that starts at `shift`.

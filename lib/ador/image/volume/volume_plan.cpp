@@ -123,7 +123,8 @@ VolumePlan plan_by_channels(const VolumeSample& sample, const std::vector<cv::Ra
 
 VolumePlan around_holes(const VolumeSample& sample, const VolumePlan& plan) {
   // A slice that is all holes has nothing of its own to fill them with.
-  const cv::Mat& picture = sample.runs[0];
+  cv::Mat picture;
+  sample.runs[0].convertTo(picture, work_depth_for(sample.runs[0].depth()));
   const double usual = cv::mean(picture.reshape(1), finite_mask(picture))[0];
   return [plan, usual](const SliceStream& volume) {
     const auto originals = std::make_shared<Slices>();

@@ -166,7 +166,6 @@ Page read_stacked(ImageSource& source, std::string_view remedy) {
   require(1.0 * info.size.width * rows * source.page_count() <= INT_MAX, "'", source.name(),
           "' has over 2^31 voxels; use a part of it");
   info.size.height *= source.page_count();
-  info.metadata.set_orientation(1);
   const cv::Mat stack(info.size, info.type());
   for (int top = 0; const int index : volumes[0]) {
     require(source.start_page(index).roles == info.roles, "the pages of '", source.name(),

@@ -234,11 +234,13 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options, const Pr
   const auto picture_of = [&](const cv::Mat& samples) {
     return stack.is_volume() && !samples.empty()
                ? three_cuts(samples, stack, kMaxShown.width, background)
-               : samples;
+               : Cuts{samples};
   };
-  comparison.noisy = picture_of(options.noisy);
-  comparison.reference = picture_of(options.reference);
+  const Cuts input = picture_of(options.noisy);
+  comparison.noisy = input.picture;
+  comparison.reference = picture_of(options.reference).picture;
   comparison.window = busiest_window(comparison.noisy, kMaxShown);
+  comparison.detail = stack.is_volume() ? input.front : comparison.window;
   cv::Mat result;
   for (int i = 0; i <= count; ++i) {
     Contender& contender = contenders[i];
@@ -256,7 +258,7 @@ ImageComparison compare_on_image(const ImageComparisonOptions& options, const Pr
       contender.estimated_psnr =
           decibels(contender.tuned.error, comparison.range, comparison.sigma);
     }
-    const cv::Mat picture = picture_of(result);
+    const cv::Mat picture = picture_of(result).picture;
     contender.shown = picture(comparison.window).clone();
     contender.overview = overview_of(picture);
   }

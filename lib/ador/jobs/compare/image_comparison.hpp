@@ -52,6 +52,7 @@ struct ImageComparison {
   cv::Mat noisy;  ///< as it is shown: a volume by three cuts
   cv::Mat reference;
   cv::Rect window;  ///< the part that the page shows
+  cv::Rect detail;  ///< the part of that in which the sheet picks its magnified crop
   double range = 1;
   double sigma =
       0;  ///< of the noise; or the root mean square of the ringing that the baseline removes

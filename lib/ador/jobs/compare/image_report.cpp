@@ -171,10 +171,10 @@ ComparisonReport report_on(const ImageComparison& comparison, const ImageCompari
     std::vector<Panel> pictures;
     pictures.reserve(exhibits.size());
     for (const Exhibit& exhibit : exhibits) {
-      pictures.push_back(
-          {exhibit.label, exhibit.caption, display(exhibit.overview), display(exhibit.shown)});
+      pictures.push_back({exhibit.label, exhibit.caption, display(exhibit.overview),
+                          display(exhibit.shown(comparison.detail - comparison.window.tl()))});
     }
-    return as_png(draw_sheet(pictures, display.turned(comparison.window, comparison.noisy.size()),
+    return as_png(draw_sheet(pictures, display.turned(comparison.detail, comparison.noisy.size()),
                              options.title),
                   1);
   };

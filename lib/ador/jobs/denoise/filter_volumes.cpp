@@ -22,6 +22,8 @@ class VolumeFilter {
   void filter(const std::vector<int>& pages, const Progress& progress) {
     const auto count = static_cast<int>(pages.size());
     const PageInfo& first = info_of(pages[0]);
+    require_memory_for(1.0 * VolumeSample::kRun * first.size.width * first.size.height *
+                       first.channels());
     // Slices must be of one type, and one with holes is floating point.
     const bool may_have_holes = std::ranges::any_of(pages, [&](int index) {
       return info_of(index).nodata || !std::ranges::all_of(info_of(index).roles, is_filtered);

@@ -6,7 +6,7 @@
 namespace ador::detail {
 
 /// How many bytes of slices are held in memory. More go to a scratch file beside the output.
-inline constexpr double kDefaultSliceBytes = 480e6;
+inline constexpr double kDefaultSliceBytes = 400e6;
 
 struct VolumeJob {
   std::vector<std::vector<int>> volumes;  ///< their pages, in the order of their slices

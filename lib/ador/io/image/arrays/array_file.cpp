@@ -87,7 +87,7 @@ std::vector<uint8_t> ArrayCoding::encode(const cv::Mat& rows) const {
 
 uint64_t array_end(uint64_t start, double bytes, const std::function<bool(uint64_t end)>& holds) {
   constexpr double kMaxBytes = 0x1p52;
-  if (!(static_cast<double>(start) + bytes < kMaxBytes) ||
+  if (!(bytes >= 0 && static_cast<double>(start) + bytes < kMaxBytes) ||
       !holds(start + static_cast<uint64_t>(bytes))) {
     throw Error("it is shorter than its header says");
   }

@@ -6,8 +6,8 @@
 #include "ador/io/image/codec.hpp"
 #include "ador/io/image/stored_samples.hpp"
 
-/// What NIfTI, MRC and FITS share: a header, and then planes of numbers, end to end. A result keeps
-/// every byte of its input that does not describe the samples.
+/// What NIfTI, MRC and FITS share: a header, and then planes of numbers, end to end. A result's
+/// header is its input's, but for what describes the samples.
 namespace ador::detail {
 
 /// How an array's values are stored: `value = slope * sample + offset`.

@@ -41,9 +41,9 @@ class FitsReader : public ArrayReader<FitsImage> {
     uint64_t end = 0;
     for (int unit = 1; fits_.move_to(unit); ++unit) {
       end = fits_.extent().end;
-      if (end >= file_->size() + kFitsBlock) {  // some programs leave the last padding out
-        throw Error("it is shorter than its header says");
-      }
+      // Some programs leave the last padding out.
+      array_end(fits_.extent().data, fits_.data_bytes(),
+                [&](uint64_t last) { return last <= file_->size(); });
       const std::vector<int64_t> shape = fits_.shape();
       if (shape.size() >= 2 && std::ranges::min(shape) > 0 && is_science(unit)) {
         add_image({file_, unit, fits_.extent(), shape, fits_.coding(), fits_.is_compressed(),
@@ -109,9 +109,6 @@ class FitsReader : public ArrayReader<FitsImage> {
     const double count = std::accumulate(sides.begin() + 2, sides.end(), 1.0, std::multiplies());
     if (image.is_compressed) {
       info.notes.insert("a tile-compressed image was written without compression");
-    } else {
-      array_end(image.extent.data, count * image.coding.bytes_in(page),
-                [&](uint64_t end) { return end <= file_->size(); });
     }
     // Radio cubes have axes of one, such as Stokes's, in any order.
     const auto third =

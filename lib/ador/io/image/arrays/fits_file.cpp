@@ -65,6 +65,15 @@ FitsFile::Extent FitsFile::extent() const {
   return {static_cast<uint64_t>(at[0]), static_cast<uint64_t>(at[1]), static_cast<uint64_t>(at[2])};
 }
 
+double FitsFile::data_bytes() const {
+  const double axes = number("NAXIS").value_or(0);
+  double count = axes > 0 ? 1 : 0;
+  for (int axis = 1; axis <= axes; ++axis) {
+    count *= number(text("NAXIS", axis)).value_or(0);
+  }
+  return std::abs(number("BITPIX").value_or(0)) / 8 * (count + number("PCOUNT").value_or(0));
+}
+
 std::vector<int64_t> FitsFile::shape() const {
   int kind = 0;
   call_fits(CFITSIO(fits_get_hdu_type), file_.get(), &kind);

@@ -22,6 +22,9 @@ class FitsFile {
 
   [[nodiscard]] Extent extent() const;
 
+  /// Of its data as they are stored, without the padding.
+  [[nodiscard]] double data_bytes() const;
+
   /// The axes of its image, with x first. A table has none.
   [[nodiscard]] std::vector<int64_t> shape() const;
   [[nodiscard]] bool is_compressed() const;
