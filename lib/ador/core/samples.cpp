@@ -2,6 +2,8 @@
 
 #include <opencv2/core.hpp>
 
+#include "ador/core/channels.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ador/core/samples.cpp"
 #include <hwy/foreach_target.h>
@@ -87,11 +89,8 @@ void unpack_block(const cv::Mat& block, Planes& planes, cv::Point corner) {
                                                                                 corner);
     return;
   }
-  cv::Mat channel = block;
   for (int c = 0; c < block.channels(); ++c) {
-    if (block.channels() > 1) {
-      cv::extractChannel(block, channel, c);
-    }
+    const cv::Mat channel = channels_in(block, {c, c + 1});
     channel.convertTo(planes[c]({corner, block.size()}), planes[c].depth());
   }
 }
@@ -105,7 +104,7 @@ void pack_block(const Planes& planes, cv::Point corner, cv::Mat& block) {
   for (int c = 0; c < block.channels(); ++c) {
     planes[c]({corner, block.size()}).convertTo(channel, block.depth());
     if (block.channels() > 1) {
-      cv::insertChannel(channel, block, c);
+      set_channels(block, c, channel);
     }
   }
 }

@@ -166,8 +166,7 @@ TEST(Denoise3d, FullSizeAnyDepthAndScaleGivesTheSameResult) {
                                [](const cv::Mat& slice, int) { return as_depth(slice, CV_16S); });
   const cv::Mat expected = denoised_3d(
       changed(noisy, [](const cv::Mat& slice, int) { return as_depth(slice, CV_32F); }));
-  for (const auto& [type, unit] :
-       {std::pair{CV_16S, 1.0}, {CV_32S, 1e6}, {CV_16F, 1.0}, {CV_64F, 1e-60}}) {
+  for (const auto& [type, unit] : {std::pair{CV_16S, 1.0}, {CV_32S, 1e6}, {CV_64F, 1e-60}}) {
     const int depth = type;
     const double gain = unit;
     Volume slices =

@@ -57,22 +57,7 @@ bool is_too_small_to_denoise(cv::Size size) {
 FilterPlan plan_denoise(
     const cv::Mat& sample, const DenoiseOptions& options,
     const std::function<void(cv::Range channels, const DenoiseFindings&)>& tell) {
-  validate(options);
-  if (is_too_small_to_denoise(sample.size())) {
-    PeronaMalikSummary used;
-    FilterPlan plan =
-        plan_perona_malik(sample, {.sigma = options.sigma, .strength = options.strength}, used);
-    tell({0, sample.channels()}, {{*used.sigma, *used.sigma, *used.sigma}});
-    return plan;
-  }
-  return plan_by_channels(sample, groups_to_denoise(sample),
-                          [&](cv::Range channels, const cv::Mat& part) {
-                            DenoiseFindings found;
-                            found.is_not_colour = sample.channels() == 3 && channels.size() == 1;
-                            FilterPlan plan = plan_as_sampled(part, options, found);
-                            tell(channels, found);
-                            return plan;
-                          });
+  return plan_each_group(sample, sample, sample.size(), options, tell, plan_as_sampled);
 }
 
 }  // namespace ador::detail

@@ -113,6 +113,9 @@ VolumePlan plan_group(const VolumeSample& sample, const DenoiseOptions& options,
   const auto each_alone = [&] {
     return slice_by_slice(plan_as_sampled(picture, options, found), kNetworkCost);
   };
+  if (sample.runs.size() == 1) {
+    return each_alone();
+  }
   if (!is_plainly_sampled(picture, found)) {
     found.is_by_slices = true;
     return each_alone();
@@ -133,26 +136,7 @@ VolumePlan plan_group(const VolumeSample& sample, const DenoiseOptions& options,
 VolumePlan plan_denoise(
     const VolumeSample& sample, const DenoiseOptions& options,
     const std::function<void(cv::Range channels, const DenoiseFindings&)>& tell) {
-  validate(options);
-  const cv::Mat& picture = sample.runs[0];
-  if (sample.runs.size() == 1) {
-    return slice_by_slice(plan_denoise(picture, options, tell), kNetworkCost);
-  }
-  if (is_too_small_to_denoise(sample.size)) {
-    PeronaMalikSummary used;
-    VolumePlan plan =
-        plan_perona_malik(sample, {.sigma = options.sigma, .strength = options.strength}, used);
-    tell({0, picture.channels()}, {{*used.sigma, *used.sigma, *used.sigma}});
-    return plan;
-  }
-  return plan_by_channels(sample, groups_to_denoise(picture),
-                          [&](cv::Range channels, const VolumeSample& part) {
-                            DenoiseFindings found;
-                            found.is_not_colour = picture.channels() == 3 && channels.size() == 1;
-                            VolumePlan plan = plan_group(part, options, found);
-                            tell(channels, found);
-                            return plan;
-                          });
+  return plan_each_group(sample, sample.runs[0], sample.size, options, tell, plan_group);
 }
 
 }  // namespace ador::detail

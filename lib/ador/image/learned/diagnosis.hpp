@@ -31,4 +31,28 @@ FilterPlan plan_as_sampled(const cv::Mat& sample, const DenoiseOptions& options,
 
 void validate(const DenoiseOptions& options);
 
+/// `plan_denoise`, for the sample of an image or of a volume, whose first run is `picture`.
+/// `plan_group(part, options, found)` plans for one group of channels.
+template <class Sample, class Tell, class PlanGroup>
+auto plan_each_group(const Sample& sample, const cv::Mat& picture, cv::Size size,
+                     const DenoiseOptions& options, const Tell& tell, const PlanGroup& plan_group) {
+  validate(options);
+  if (is_too_small_to_denoise(size)) {
+    PeronaMalikSummary used;
+    auto plan =
+        plan_perona_malik(sample, {.sigma = options.sigma, .strength = options.strength}, used);
+    tell(cv::Range(0, picture.channels()),
+         DenoiseFindings{{*used.sigma, *used.sigma, *used.sigma}});
+    return plan;
+  }
+  return plan_by_channels(sample, groups_to_denoise(picture),
+                          [&](cv::Range channels, const Sample& part) {
+                            DenoiseFindings found;
+                            found.is_not_colour = picture.channels() == 3 && channels.size() == 1;
+                            auto plan = plan_group(part, options, found);
+                            tell(channels, found);
+                            return plan;
+                          });
+}
+
 }  // namespace ador::detail

@@ -5,6 +5,8 @@
 #include <limits>
 #include <opencv2/core.hpp>
 
+#include "ador/core/channels.hpp"
+
 namespace ador::detail {
 
 cv::Mat finite_mask(const cv::Mat& image) {
@@ -23,9 +25,8 @@ cv::Mat finite_mask(const cv::Mat& image) {
 SampleStatistics statistics_of(const cv::Mat& image) {
   SampleStatistics result{.lowest = std::numeric_limits<double>::infinity(),
                           .highest = -std::numeric_limits<double>::infinity()};
-  cv::Mat channel;
   for (int c = 0; c < image.channels(); ++c) {
-    cv::extractChannel(image, channel, c);
+    cv::Mat channel = channels_in(image, {c, c + 1});
     if (channel.depth() == CV_16F) {
       channel.convertTo(channel, CV_32F);
     }

@@ -199,7 +199,7 @@ cv::Mat Impulses::removed_from(const cv::Mat& image, double* share) const {
       const std::scoped_lock lock(mutex);
       result = count == 0 ? image.clone() : result;
       count += places.size();
-      cv::insertChannel(plane, result.rowRange(own), c);
+      set_channels(result.rowRange(own), c, plane);
     }
   });
   if (share != nullptr) {

@@ -109,9 +109,7 @@ VolumePlan plan_by_channels(const VolumeSample& sample, const std::vector<cv::Ra
       };
       const auto put = [all, group = groups[i]](int z, const cv::Mat& part, const Progress&) {
         cv::Mat slice = std::exchange((*all)[z], {})->whole().clone();
-        for (int c = 0; c < group.size(); ++c) {
-          cv::mixChannels(part, slice, {c, group.start + c});
-        }
+        set_channels(slice, group.start, part);
         return slice;
       };
       volume = each_slice(plans[i](each_slice(remembered(volume, all), kCopyingCost, take)),
