@@ -76,6 +76,11 @@ def test_another_format_or_type_becomes_one(dtype):
         np.testing.assert_array_equal(mrcfile.read(name), np.load("in.npy"))
 
 
+def test_a_width_that_spells_the_signature_of_jpeg_xl():
+    save("in.mrc", np.ones((2, 0x0AFF), "i2"))
+    assert copy("in.mrc", "out.mrc")["pages"] == 1
+
+
 def test_what_cannot_be_read_is_refused():
     save("huge.mrc", noisy(scene(3), "i2"), nx=2**31 - 1, ny=2**31 - 1, nz=2**31 - 1)
     assert "shorter than its header says" in refusal("huge.mrc")

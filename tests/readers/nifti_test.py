@@ -126,5 +126,8 @@ def test_what_is_not_read_is_named_with_its_converter():
     assert "NRRD" in refusal("a.nrrd")
     Path("IM0001").write_bytes(bytes(128) + b"DICM")
     assert "dcm2niix" in refusal("IM0001")
+    Path("series").mkdir()
+    Path("IM0001").rename("series/IM0001")
+    assert "dcm2niix" in refusal("series")
     Path("old.dcm").write_bytes(b"\x08\0\0\0" + bytes(200))
     assert "dcm2niix" in refusal("old.dcm")

@@ -100,18 +100,23 @@ std::optional<std::string_view> refusal_by_name(const Path& path) {
     return kDicom;
   }
   if (extension == ".hdr" || extension == ".img") {
-    return "it is not an image that ador reads; if it is one of an Analyze or NIfTI pair, make "
-           "them "
-           "one .nii file first, with nib-convert";
+    return "it may be one of an Analyze or NIfTI pair; make them one .nii file first, with "
+           "nib-convert";
   }
   return std::nullopt;
 }
 
-const ImageFormat* format_of_content(std::string_view bytes) {
-  const auto fits = [&](const std::string& signature) { return has_signature(bytes, signature); };
-  const auto found = std::ranges::find_if(image_formats(), [&](const ImageFormat& format) {
-    return std::ranges::any_of(format.signatures, fits);
-  });
+// An MRC file starts with its width, which can spell another signature. Then the name decides.
+const ImageFormat* format_of_content(std::string_view bytes, const Path& name) {
+  const auto fits = [&](const ImageFormat& format) {
+    return std::ranges::any_of(format.signatures, [&](const std::string& signature) {
+      return has_signature(bytes, signature);
+    });
+  };
+  if (const ImageFormat* named = format_of_name(name); named != nullptr && fits(*named)) {
+    return named;
+  }
+  const auto found = std::ranges::find_if(image_formats(), fits);
   return found != image_formats().end() ? &*found : nullptr;
 }
 
@@ -120,7 +125,7 @@ bool is_listed(const Path& path) {
   const ImageFormat& mrc = output_format("any.mrc");
   return is_image_name(path) && !path.filename().string().starts_with('.') &&
          (format_of_name(path) != &mrc || lower_case(path.extension()).starts_with(".mrc") ||
-          format_of_content(read_start(path, kSignatureBytes)) == &mrc);
+          format_of_content(read_start(path, kSignatureBytes), path) == &mrc);
 }
 
 }  // namespace
@@ -135,7 +140,7 @@ const ImageFormat& format_of_file(const Path& path) {
   if (const auto refusal = refusal_of(bytes, path)) {
     throw refuse(*refusal);
   }
-  const ImageFormat* format = format_of_content(bytes);
+  const ImageFormat* format = format_of_content(bytes, path);
   if (is_gzipped && format != format_of_name("any.nii")) {
     throw refuse(bytes.empty()
                      ? "its compressed data are damaged, or empty; get a whole copy"
@@ -185,10 +190,19 @@ bool is_image_name(const Path& name) {
 
 std::vector<Path> images_in(const Path& folder) {
   std::vector<Path> images;
+  std::optional<Path> other;
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     if (entry.is_regular_file() && is_listed(entry.path())) {
       images.push_back(entry.path());
+    } else if (entry.is_regular_file()) {
+      other = std::max(other.value_or(""), entry.path());
     }
+  }
+  // A DICOM series comes as a folder.
+  if (images.empty() && other) {
+    const auto refusal = refusal_of(read_start(*other, kSignatureBytes), *other);
+    require(!refusal, "there are no images in '", folder.string(), "' that ador reads; as for '",
+            other->filename().string(), "', ", refusal.value_or(""));
   }
   require(!images.empty(), "there are no images in '", folder.string(),
           "'; name a folder that has some");
