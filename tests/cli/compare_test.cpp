@@ -49,12 +49,12 @@ TEST_F(CompareCommand, FullSizeAVolumeIsRankedIn3dAndShownByThreeCuts) {
   const auto rows = succeed("compare stack.tif --add-noise 15 -o out" + flags)["results"];
   const auto blind = succeed("compare out/noisy.tif -o blind" + flags)["results"];
   ASSERT_EQ(rows.size(), 3);
-  for (size_t i = 0; i < rows.size(); ++i) {
-    const auto again = rerun(rows[i]);
+  for (const auto& row : rows) {
+    const auto again = rerun(row);
     EXPECT_EQ(again["volumes"], 1);
-    EXPECT_EQ(again["psnr"], rows[i]["psnr"]);
-    EXPECT_EQ(again["ssim"], rows[i]["ssim"]);
-    EXPECT_GT(rows[i]["psnr"], 28);  // from 24.6
+    EXPECT_EQ(again["psnr"], row["psnr"]);
+    EXPECT_EQ(again["ssim"], row["ssim"]);
+    EXPECT_GT(row["psnr"], 28);  // from 24.6
   }
   const auto chosen =
       succeed(blind[0]["command"].get<std::string>().substr(4) + " --reference stack.tif");
@@ -63,7 +63,9 @@ TEST_F(CompareCommand, FullSizeAVolumeIsRankedIn3dAndShownByThreeCuts) {
 }
 
 TEST(ThreeCuts, GoThroughTheMiddleWithVoxelsInTheirTrueShape) {
-  const Volume volume = volume_of({7, 5, 3}, [](cv::Vec3d p) { return p.dot({1, 10, 100}); });
+  const Volume volume = volume_of({7, 5, 3}, [](const cv::Vec3d& p) {
+    return p.dot({1, 10, 100});
+  });
   const cv::Mat1f cuts = three_cuts(stacked(volume), {3, {1, 1, 2}}, 640, -1).picture;
   ASSERT_EQ(cuts.size(), cv::Size(7 + 4 + 6, 5 + 4 + 6));
   EXPECT_EQ(cuts(4, 6), 146);

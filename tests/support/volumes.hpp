@@ -9,7 +9,7 @@ using Volume = std::vector<cv::Mat>;
 
 /// Floats, from `value(position)`.
 template <class Value>
-Volume volume_of(cv::Vec3i size, const Value& value) {
+Volume volume_of(const cv::Vec3i& size, const Value& value) {
   Volume slices;
   for (int z = 0; z < size[2]; ++z) {
     cv::Mat1f slice(size[1], size[0]);
@@ -24,7 +24,7 @@ Volume volume_of(cv::Vec3i size, const Value& value) {
 
 /// Folded layers from 0 to 160. `stretch` is the spacing of the slices.
 inline Volume folds(cv::Vec3i size = {64, 56, 16}, double stretch = 1) {
-  return volume_of(size, [&](cv::Vec3d p) {
+  return volume_of(size, [&](const cv::Vec3d& p) {
     const double z = p[2] * stretch;
     const double depth =
         std::sin(p[0] / 6 + z / 9) + std::sin(p[1] / 7 - z / 6) + std::sin((p[0] + p[1] + z) / 11);
@@ -52,7 +52,7 @@ inline Volume with_noise(const Volume& slices, double sigma) {
   return Stack{static_cast<int>(slices.size())}.slices_of(with_noise(stacked(slices), sigma));
 }
 
-inline Volume random_volume(cv::Vec3i size, int type) {
+inline Volume random_volume(const cv::Vec3i& size, int type) {
   return Stack{size[2]}.slices_of(random_field({size[0], size[1] * size[2]}, type));
 }
 

@@ -51,7 +51,7 @@ DenoiseSummary denoise(const cv::Mat& image, cv::OutputArray result,
 ///
 /// Only the ratios of the x, y and z spacings matter. `result` gets new Mats, and may be `slices`.
 DenoiseSummary denoise_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
-                          cv::Vec3d spacing = {1, 1, 1}, const DenoiseOptions& options = {},
+                          const cv::Vec3d& spacing = {1, 1, 1}, const DenoiseOptions& options = {},
                           const Progress& progress = {});
 
 }  // namespace ador

@@ -46,10 +46,11 @@ EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
 /// and at most 6. Edge-enhancing diffusion runs along membranes and along fibres: `D` is `g` of the
 /// slope in each of the two directions in which the volume changes most, and 1 in the third.
 EnhanceSummary enhance_edges_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
-                                cv::Vec3d spacing = {1, 1, 1}, const EnhanceOptions& options = {},
-                                const Progress& progress = {});
+                                const cv::Vec3d& spacing = {1, 1, 1},
+                                const EnhanceOptions& options = {}, const Progress& progress = {});
 EnhanceSummary enhance_coherence_3d(const std::vector<cv::Mat>& slices,
-                                    std::vector<cv::Mat>& result, cv::Vec3d spacing = {1, 1, 1},
+                                    std::vector<cv::Mat>& result,
+                                    const cv::Vec3d& spacing = {1, 1, 1},
                                     const EnhanceOptions& options = {},
                                     const Progress& progress = {});
 

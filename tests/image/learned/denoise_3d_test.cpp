@@ -7,13 +7,14 @@
 namespace ador::test {
 namespace {
 
-cv::Mat denoised_3d(Volume slices, cv::Vec3d spacing = {1, 1, 1},
+cv::Mat denoised_3d(Volume slices, const cv::Vec3d& spacing = {1, 1, 1},
                     const DenoiseOptions& options = {}) {
   denoise_3d(slices, slices, spacing, options);
   return stacked(slices);
 }
 
-double gain_over_slices(const Volume& noisy, const Volume& clean, cv::Vec3d spacing = {1, 1, 1}) {
+double gain_over_slices(const Volume& noisy, const Volume& clean,
+                        const cv::Vec3d& spacing = {1, 1, 1}) {
   const Volume flat = changed(noisy, [](const cv::Mat& slice, int) { return denoised(slice); });
   return gain_between(stacked(flat), denoised_3d(noisy, spacing), stacked(clean));
 }

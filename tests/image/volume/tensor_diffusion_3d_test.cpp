@@ -4,7 +4,7 @@
 namespace ador::test {
 namespace {
 
-double voxel_at(const Volume& u, cv::Vec3i p) {
+double voxel_at(const Volume& u, const cv::Vec3i& p) {
   const auto mirrored = [](int i, int count) {
     return cv::borderInterpolate(i, count, cv::BORDER_REFLECT);
   };
@@ -19,7 +19,7 @@ cv::Vec3i unit_along(int axis, int length = 1) {
 }
 
 // Edge-enhancing, with Lorentz at kappa 30 and no blur.
-cv::Matx33d diffusivity_at(const Volume& u, cv::Vec3i p, cv::Vec3d h) {
+cv::Matx33d diffusivity_at(const Volume& u, const cv::Vec3i& p, const cv::Vec3d& h) {
   cv::Vec3d slope;
   for (int i = 0; i < 3; ++i) {
     slope[i] = (voxel_at(u, p + unit_along(i)) - voxel_at(u, p - unit_along(i))) / (2 * h[i]);
@@ -28,7 +28,7 @@ cv::Matx33d diffusivity_at(const Volume& u, cv::Vec3i p, cv::Vec3d h) {
 }
 
 // Weickert's standard stencil for div(D grad u), as it reads.
-double rate_at(const Volume& u, cv::Vec3i p, cv::Vec3d h) {
+double rate_at(const Volume& u, const cv::Vec3i& p, const cv::Vec3d& h) {
   double rate = 0;
   for (int n = 0; n < 18; ++n) {
     const int i = n % 3;
@@ -50,7 +50,7 @@ double rate_at(const Volume& u, cv::Vec3i p, cv::Vec3d h) {
 TEST(EdgeEnhancing3d, AStepMatchesThePlainStencilWithUnequalSpacing) {
   const cv::Vec3d spacing(1.5, 1, 2);
   const Volume start = random_volume({9, 6, 5}, CV_64F);
-  const Volume expected = volume_of({9, 6, 5}, [&](cv::Vec3d p) {
+  const Volume expected = volume_of({9, 6, 5}, [&](const cv::Vec3d& p) {
     return voxel_at(start, p) + 0.1 * rate_at(start, p, spacing);
   });
   on_every_simd_target([&] {
@@ -110,8 +110,8 @@ TEST(EdgeEnhancing3d, BeatsSliceBySliceAndPeronaMalikOnFoldedLayers) {
 
 TEST(CoherenceEnhancing3d, ClosesAGapInAnObliqueFibre) {
   const cv::Vec3d along = cv::normalize(cv::Vec3d(1, 2, 2));
-  Volume fibre = volume_of({25, 25, 25}, [&](cv::Vec3d p) {
-    p -= cv::Vec3d::all(12);
+  Volume fibre = volume_of({25, 25, 25}, [&](const cv::Vec3d& place) {
+    const cv::Vec3d p = place - cv::Vec3d::all(12);
     return std::abs(p.dot(along)) < 1.2
                ? 0
                : 100 * std::exp(-(p.dot(p) - std::pow(p.dot(along), 2)) / 6);

@@ -4,7 +4,8 @@ namespace ador::test {
 namespace {
 
 // The six-neighbour scheme as it reads, with Lorentz at kappa 30.
-std::vector<cv::Mat> volume_step(const std::vector<cv::Mat>& u, cv::Vec3d spacing, double step) {
+std::vector<cv::Mat> volume_step(const std::vector<cv::Mat>& u, const cv::Vec3d& spacing,
+                                 double step) {
   std::vector<cv::Mat> next;
   for (int z = 0; z < std::ssize(u); ++z) {
     cv::Mat1d slice = u[z].clone();

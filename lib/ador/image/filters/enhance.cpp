@@ -70,7 +70,7 @@ TensorDiffusion choose_operator(const cv::Mat& sample, bool coherence,
 }
 
 EnhanceSummary enhance_3d(bool coherence, const std::vector<cv::Mat>& slices,
-                          std::vector<cv::Mat>& result, cv::Vec3d spacing,
+                          std::vector<cv::Mat>& result, const cv::Vec3d& spacing,
                           const EnhanceOptions& options, const Progress& progress) {
   EnhanceSummary used;
   const detail::VolumeSample sample = detail::sample_of_volume(slices, spacing);
@@ -126,13 +126,13 @@ EnhanceSummary enhance_coherence(const cv::Mat& image, cv::OutputArray result,
 }
 
 EnhanceSummary enhance_edges_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
-                                cv::Vec3d spacing, const EnhanceOptions& options,
+                                const cv::Vec3d& spacing, const EnhanceOptions& options,
                                 const Progress& progress) {
   return enhance_3d(false, slices, result, spacing, options, progress);
 }
 
 EnhanceSummary enhance_coherence_3d(const std::vector<cv::Mat>& slices,
-                                    std::vector<cv::Mat>& result, cv::Vec3d spacing,
+                                    std::vector<cv::Mat>& result, const cv::Vec3d& spacing,
                                     const EnhanceOptions& options, const Progress& progress) {
   return enhance_3d(true, slices, result, spacing, options, progress);
 }

@@ -125,7 +125,7 @@ detail::FilterPlan detail::plan_perona_malik(const cv::Mat& sample,
           }};
 }
 
-PeronaMalikSummary detail::settings_for(const cv::Mat& sample, cv::Vec3d spacing,
+PeronaMalikSummary detail::settings_for(const cv::Mat& sample, const cv::Vec3d& spacing,
                                         const PeronaMalikOptions& options) {
   require(options.neighbours == 4 && options.regularisation == 0,
           "a volume has six neighbours and no regularisation; leave those settings out");
@@ -153,9 +153,10 @@ PeronaMalikSummary perona_malik(const cv::Mat& image, cv::OutputArray result,
   return used;
 }
 
-PeronaMalikSummary perona_malik_3d(const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
-                                   cv::Vec3d spacing, const PeronaMalikOptions& options,
-                                   const Progress& progress) {
+PeronaMalikSummary perona_malik_3d(
+    const std::vector<cv::Mat>& slices, std::vector<cv::Mat>& result,
+    // NOLINTNEXTLINE(performance-unnecessary-value-param): the released signature.
+    cv::Vec3d spacing, const PeronaMalikOptions& options, const Progress& progress) {
   PeronaMalikSummary used;
   const detail::VolumeSample sample = detail::sample_of_volume(slices, spacing);
   result = filtered_by(plan_perona_malik(sample, options, used), slices, progress);

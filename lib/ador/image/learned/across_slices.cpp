@@ -2,6 +2,7 @@
 // those slices of a box are held, however deep it is.
 #include "ador/image/learned/across_slices.hpp"
 
+#include <algorithm>
 #include <opencv2/core.hpp>
 #include <opencv2/core/utils/fp_control_utils.hpp>
 
@@ -103,7 +104,7 @@ class CubeWavefront {
         layer.weights.at(z) = 0;
       }
     }
-    std::ranges::rotate(step.sums, step.sums.begin() + kCubeStride);
+    std::rotate(step.sums.begin(), step.sums.begin() + kCubeStride, step.sums.end());
     step.next += kCubeStride;
   }
 

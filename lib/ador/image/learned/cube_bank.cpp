@@ -17,26 +17,39 @@ namespace {
 
 using Cube = std::array<Floats, kFilters>;  // by z, y and x
 
-// The orthonormal four-point DCT-II along each axis, or its inverse.
-template <bool kInverse>
-HWY_INLINE void transform_cube(Cube& cube) {
-  const Floats half = splat(0.5F);
+using Quartet = std::array<Floats, kCubeSide>;
+
+// The odd half of the orthonormal four-point DCT-II, which is its own inverse.
+HWY_INLINE std::array<Floats, 2> odd_pair(Floats a, Floats b) {
   const Floats large = splat(0.653281482F);
   const Floats small = splat(0.270598050F);
+  return {hn::MulAdd(large, a, small * b), hn::NegMulAdd(large, b, small * a)};
+}
+
+HWY_INLINE Quartet dct4(const Quartet& x) {
+  const auto odd = odd_pair(x[0] - x[3], x[1] - x[2]);
+  const Floats outer = x[0] + x[3];
+  const Floats inner = x[1] + x[2];
+  return {splat(0.5F) * (outer + inner), odd[0], splat(0.5F) * (outer - inner), odd[1]};
+}
+
+HWY_INLINE Quartet inverse_dct4(const Quartet& y) {
+  const auto odd = odd_pair(y[1], y[3]);
+  const Floats outer = splat(0.5F) * (y[0] + y[2]);
+  const Floats inner = splat(0.5F) * (y[0] - y[2]);
+  return {outer + odd[0], inner + odd[1], inner - odd[1], outer - odd[0]};
+}
+
+template <bool kInverse>
+HWY_INLINE void transform_cube(Cube& cube) {
   for (const int apart : {1, kCubeSide, kCubeSide * kCubeSide}) {
     for (int line = 0; line < kFilters / kCubeSide; ++line) {
       Floats* x = &cube[line / apart * apart * kCubeSide + line % apart];
-      const std::array in{x[0], x[apart], x[2 * apart], x[3 * apart]};
-      const Floats a = kInverse ? in[1] : in[0] - in[3];
-      const Floats b = kInverse ? in[3] : in[1] - in[2];
-      const Floats c = kInverse ? in[0] : in[0] + in[3];
-      const Floats d = kInverse ? in[2] : in[1] + in[2];
-      const std::array odd{hn::MulAdd(large, a, small * b), hn::NegMulAdd(large, b, small * a)};
-      const std::array even{half * (c + d), half * (c - d)};
-      x[0] = kInverse ? even[0] + odd[0] : even[0];
-      x[apart] = kInverse ? even[1] + odd[1] : odd[0];
-      x[2 * apart] = kInverse ? even[1] - odd[1] : even[1];
-      x[3 * apart] = kInverse ? even[0] - odd[0] : odd[1];
+      const Quartet in{x[0], x[apart], x[2 * apart], x[3 * apart]};
+      const Quartet out = kInverse ? inverse_dct4(in) : dct4(in);
+      for (int i = 0; i < kCubeSide; ++i) {
+        x[i * apart] = out[i];
+      }
     }
   }
 }

@@ -142,7 +142,7 @@ VolumePlan plan_denoise(
 }  // namespace ador::detail
 
 ador::DenoiseSummary ador::denoise_3d(const std::vector<cv::Mat>& slices,
-                                      std::vector<cv::Mat>& result, cv::Vec3d spacing,
+                                      std::vector<cv::Mat>& result, const cv::Vec3d& spacing,
                                       const DenoiseOptions& options, const Progress& progress) {
   detail::DenoiseFindings all;
   const auto add = [&](cv::Range /*channels*/, const auto& found) { all.add(found); };

@@ -30,7 +30,7 @@ constexpr std::array<std::array<int, 2>, 6> kEntries{
 enum Entry : int { kAlongX, kAlongY, kAlongZ, kAcrossXY, kAcrossXZ, kAcrossYZ };
 
 struct VolumeCycle {
-  VolumeCycle(TensorDiffusion given, cv::Vec3d spacing, double time)
+  VolumeCycle(TensorDiffusion given, const cv::Vec3d& spacing, double time)
       : op(std::move(given)),
         over_spacing(1 / spacing[0], 1 / spacing[1], 1 / spacing[2]),
         steps(time, 1 / (2 * over_spacing.dot(over_spacing) * std::max(1.0, op.edge.largest()))) {
@@ -98,7 +98,7 @@ class TensorBox {
 
   // Calls `visit(row of the stack, columns)` within these margins.
   template <class Visit>
-  void for_each_row(cv::Vec3i margin, const Visit& visit) const {
+  void for_each_row(const cv::Vec3i& margin, const Visit& visit) const {
     for (int z = margin[2]; z < size_[2] - margin[2]; ++z) {
       for (int y = margin[1]; y < size_[1] - margin[1]; ++y) {
         visit(z * size_[1] + y, cv::Range(margin[0], size_[0] - margin[0]));
@@ -107,7 +107,8 @@ class TensorBox {
   }
 
   // `in` is valid within `margin`. `out` may be `in`.
-  void blur(const cv::Mat& in, const std::array<Taps, 3>& taps, cv::Vec3i margin, cv::Mat& out) {
+  void blur(const cv::Mat& in, const std::array<Taps, 3>& taps, const cv::Vec3i& margin,
+            cv::Mat& out) {
     const cv::Vec3i left = margin + cv::Vec3i(taps[0].reach(), taps[1].reach(), taps[2].reach());
     const int width = size_[0] - 2 * left[0];
     for (int z = margin[2]; z < size_[2] - margin[2]; ++z) {
@@ -281,7 +282,7 @@ class TensorBox {
 }  // namespace
 
 SliceStream diffuse_along_structure(const SliceStream& volume, int type, const TensorDiffusion& op,
-                                    cv::Vec3d spacing, double cycle_time, int cycles) {
+                                    const cv::Vec3d& spacing, double cycle_time, int cycles) {
   const VolumeCycle cycle(op, spacing, cycle_time);
   const int depth = work_depth_for(CV_MAT_DEPTH(type), op.edge.kappa());
   const auto filter = [cycle, depth](const Box& box, const Slices& from, const Slices& to) {

@@ -9,6 +9,6 @@ namespace ador::detail {
 /// eigenvalues `m1 >= m2 >= m3`, edge-enhancing diffusion has `g(sqrt m1)`, `g(sqrt m2)` and 1, and
 /// coherence-enhancing diffusion `1 - g(sqrt(m1 - m))` for each. Lengths are in the finest spacing.
 SliceStream diffuse_along_structure(const SliceStream& volume, int type, const TensorDiffusion& op,
-                                    cv::Vec3d spacing, double cycle_time, int cycles);
+                                    const cv::Vec3d& spacing, double cycle_time, int cycles);
 
 }  // namespace ador::detail

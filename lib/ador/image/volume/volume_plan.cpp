@@ -40,7 +40,7 @@ VolumeSample VolumeSample::channels(cv::Range range) const {
   return part;
 }
 
-VolumeSample sample_of_volume(int count, cv::Size size, cv::Vec3d spacing,
+VolumeSample sample_of_volume(int count, cv::Size size, const cv::Vec3d& spacing,
                               const std::function<cv::Mat(int z)>& slice) {
   for (int axis = 0; axis < 3; ++axis) {
     require_positive("a spacing", spacing[axis]);
@@ -75,7 +75,7 @@ VolumeSample sample_of_volume(int count, cv::Size size, cv::Vec3d spacing,
   return sample;
 }
 
-VolumeSample sample_of_volume(const std::vector<cv::Mat>& slices, cv::Vec3d spacing) {
+VolumeSample sample_of_volume(const std::vector<cv::Mat>& slices, const cv::Vec3d& spacing) {
   require_volume(slices);
   return sample_of_volume(static_cast<int>(slices.size()), slices[0].size(), spacing,
                           [&](int z) { return slices[z]; });
@@ -102,17 +102,18 @@ VolumePlan plan_by_channels(const VolumeSample& sample, const std::vector<cv::Ra
   }
   // Each group is taken out of the stream, filtered and put back, in turn.
   return [plans, groups](SliceStream volume) {
-    for (size_t i = 0; i < plans.size(); ++i) {
+    for (size_t i = 0; const VolumePlan& own : plans) {
+      const cv::Range group = groups[i++];
       const auto all = std::make_shared<Slices>();
-      const auto take = [group = groups[i]](int /*z*/, const cv::Mat& slice, const Progress&) {
+      const auto take = [group](int /*z*/, const cv::Mat& slice, const Progress&) {
         return channels_in(slice, group);
       };
-      const auto put = [all, group = groups[i]](int z, const cv::Mat& part, const Progress&) {
+      const auto put = [all, group](int z, const cv::Mat& part, const Progress&) {
         cv::Mat slice = std::exchange((*all)[z], {})->whole().clone();
         set_channels(slice, group.start, part);
         return slice;
       };
-      volume = each_slice(plans[i](each_slice(remembered(volume, all), kCopyingCost, take)),
+      volume = each_slice(own(each_slice(remembered(volume, all), kCopyingCost, take)),
                           kCopyingCost, put);
     }
     return volume;

@@ -22,11 +22,11 @@ struct VolumeSample {
 };
 
 /// It asks for slices in rising order. Refuses a spacing that is not positive.
-VolumeSample sample_of_volume(int count, cv::Size size, cv::Vec3d spacing,
+VolumeSample sample_of_volume(int count, cv::Size size, const cv::Vec3d& spacing,
                               const std::function<cv::Mat(int z)>& slice);
 
 /// Refuses no slices, and slices that differ in size or type.
-VolumeSample sample_of_volume(const std::vector<cv::Mat>& slices, cv::Vec3d spacing);
+VolumeSample sample_of_volume(const std::vector<cv::Mat>& slices, const cv::Vec3d& spacing);
 
 /// Runs a plan on slices in memory.
 std::vector<cv::Mat> filtered_by(const VolumePlan& plan, const std::vector<cv::Mat>& slices,
@@ -57,7 +57,7 @@ VolumePlan plan_oscillations(const VolumeSample& sample, const OscillationOption
                              OscillationSummary& used, Border ends = {});
 
 /// What Perona-Malik makes of the options that are left unset, in a volume of this spacing.
-PeronaMalikSummary settings_for(const cv::Mat& sample, cv::Vec3d spacing,
+PeronaMalikSummary settings_for(const cv::Mat& sample, const cv::Vec3d& spacing,
                                 const PeronaMalikOptions& options);
 
 }  // namespace ador::detail

@@ -93,13 +93,13 @@ class Wavefront {
 
 }  // namespace
 
-double stable_volume_step(const EdgeFunction& edge, cv::Vec3d spacing) {
+double stable_volume_step(const EdgeFunction& edge, const cv::Vec3d& spacing) {
   const cv::Vec3d weights(1 / spacing[0], 1 / spacing[1], 1 / spacing[2]);
   return 1 / (2 * edge.largest() * weights.dot(weights));
 }
 
 SliceStream diffuse_volume(const SliceStream& volume, int type, const EdgeFunction& edge,
-                           cv::Vec3d spacing, double step, int steps) {
+                           const cv::Vec3d& spacing, double step, int steps) {
   require_stable(step, stable_volume_step(edge, spacing));
   const int depth = work_depth_for(CV_MAT_DEPTH(type), edge.kappa());
   const auto weight = [&](int axis) { return step / (spacing[axis] * spacing[axis]); };

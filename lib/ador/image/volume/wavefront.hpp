@@ -5,10 +5,10 @@
 
 namespace ador::detail {
 
-double stable_volume_step(const EdgeFunction& edge, cv::Vec3d spacing);
+double stable_volume_step(const EdgeFunction& edge, const cv::Vec3d& spacing);
 
 /// `diffuse`, with six neighbours, on slices of this type. No flux crosses the border.
 SliceStream diffuse_volume(const SliceStream& volume, int type, const EdgeFunction& edge,
-                           cv::Vec3d spacing, double step, int steps);
+                           const cv::Vec3d& spacing, double step, int steps);
 
 }  // namespace ador::detail

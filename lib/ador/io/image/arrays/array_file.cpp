@@ -101,7 +101,7 @@ cv::Size checked_size(double width, double height) {
   return {static_cast<int>(width), static_cast<int>(height)};
 }
 
-std::optional<cv::Vec3d> checked_spacing(cv::Vec3d spacing) {
+std::optional<cv::Vec3d> checked_spacing(const cv::Vec3d& spacing) {
   const auto is_size = [](double side) { return side > 0 && std::isfinite(side); };
   return std::ranges::all_of(spacing.val, is_size) ? std::optional(spacing) : std::nullopt;
 }

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <limits>
 
 #include "ador/io/image/codec.hpp"
 #include "ador/io/image/stored_samples.hpp"
@@ -73,7 +74,7 @@ void add_planes(PageInfo page, const std::shared_ptr<const Header>& header, uint
 cv::Size checked_size(double width, double height);
 
 /// A voxel's size, if all three are positive.
-std::optional<cv::Vec3d> checked_spacing(cv::Vec3d spacing);
+std::optional<cv::Vec3d> checked_spacing(const cv::Vec3d& spacing);
 
 /// Reads pages whose `native` is an `ArrayPage` of a header that has a `coding`.
 template <class Header>
@@ -118,8 +119,8 @@ class SampleTally {
   [[nodiscard]] double deviation() const { return std::sqrt(squares_ / std::max(1.0, count)); }
 
   double count = 0;  ///< of the finite samples, which the rest describe
-  double lowest = INFINITY;
-  double highest = -INFINITY;
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest = -lowest;
   double mean = 0;
 
  private:

@@ -134,7 +134,7 @@ std::string FitsFile::word(const std::string& key) const {
 void FitsFile::read(uint64_t first, cv::Mat1d values) const {
   double missing = NAN;
   int has_missing = 0;
-  call_fits(CFITSIO(fits_read_img), file_.get(), TDOUBLE, static_cast<LONGLONG>(first + 1),
+  call_fits(CFITSIO(fits_read_img), file_.get(), TDOUBLE, static_cast<LONGLONG>(first) + 1,
             static_cast<LONGLONG>(values.total()), &missing, values.data, &has_missing);
 }
 

@@ -82,7 +82,7 @@ bool MrcHeader::has_unsigned_bytes() const {
                                         : real(kMrcLowest) >= 0 && real(kMrcHighest) > INT8_MAX;
 }
 
-MrcHeader MrcHeader::make(cv::Size size, int slices, int volumes, cv::Vec3d spacing) {
+MrcHeader MrcHeader::make(cv::Size size, int slices, int volumes, const cv::Vec3d& spacing) {
   MrcHeader header;
   header.bytes.assign(kBytes, '\0');
   header.bytes.replace(4 * kMrcSignature, 6, "MAP DD");

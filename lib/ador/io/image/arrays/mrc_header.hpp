@@ -13,7 +13,7 @@ class MrcHeader {
   static MrcHeader parse(std::string_view start);
 
   /// For `volumes` volumes of this shape.
-  static MrcHeader make(cv::Size size, int slices, int volumes, cv::Vec3d spacing);
+  static MrcHeader make(cv::Size size, int slices, int volumes, const cv::Vec3d& spacing);
 
   [[nodiscard]] cv::Size size() const;
   [[nodiscard]] int sections() const;
