@@ -23,7 +23,7 @@ Volume volume_of(const cv::Vec3i& size, const Value& value) {
 }
 
 /// Folded layers from 0 to 160. `stretch` is the spacing of the slices.
-inline Volume folds(cv::Vec3i size = {64, 56, 16}, double stretch = 1) {
+inline Volume folds(const cv::Vec3i& size = {64, 56, 16}, double stretch = 1) {
   return volume_of(size, [&](const cv::Vec3d& p) {
     const double z = p[2] * stretch;
     const double depth =
