@@ -114,7 +114,9 @@ FilterPlan plan_oscillations(const cv::Mat& sample, const OscillationOptions& op
 VolumePlan plan_oscillations(const VolumeSample& sample, const OscillationOptions& options,
                              OscillationSummary& used, Border ends) {
   constexpr double kCost = 30;
-  const OscillationFilter filter(options, sample.runs[0]);
+  cv::Mat all;
+  cv::vconcat(sample.runs, all);
+  const OscillationFilter filter(options, all);
   used = filter.used;
   return [filter, ends, borders = options.borders,
           type = sample.runs[0].type()](const SliceStream& volume) {
