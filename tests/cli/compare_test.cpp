@@ -42,9 +42,7 @@ TEST_F(CompareCommand, EachPanelsCommandGivesItsPixelsAndFigures) {
 
 TEST_F(CompareCommand, FullSizeAVolumeIsRankedIn3dAndShownByThreeCuts) {
   const Volume clean = folds({48, 40, 10}, 2);
-  vips::VImage stack = as_vips(as_depth(stacked(clean), CV_8U));
-  stack.set(VIPS_META_PAGE_HEIGHT, 40);
-  stack.write_to_file("stack.tif");
+  save_pages("stack.tif", as_depth(stacked(clean), CV_8U), 40);
   const std::string flags = " --edges lorentz,tukey --spacing 1,1,2";
   const auto rows = succeed("compare stack.tif --add-noise 15 -o out" + flags)["results"];
   const auto blind = succeed("compare out/noisy.tif -o blind" + flags)["results"];

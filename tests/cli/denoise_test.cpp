@@ -42,9 +42,7 @@ TEST_F(DenoiseCommand, GivesTheLibrarysPixelsInEveryDepth) {
 
 TEST_F(DenoiseCommand, KeepsAlphaPagesAndOrientation) {
   const cv::Mat pages = random_field({20, 30}, CV_16UC2, 1, 60000);
-  vips::VImage stack = as_vips(pages);
-  stack.set(VIPS_META_PAGE_HEIGHT, 10);
-  stack.write_to_file("stack.tif");
+  save_pages("stack.tif", pages, 10);
   succeed("denoise stack.tif -o out.tif --kappa 50% --iterations 2");
   const cv::Mat result = load("out.tif[page=2]");
   EXPECT_EQ(distance(result.reshape(1, 200).col(1), pages.rowRange(20, 30).reshape(1, 200).col(1)),
@@ -83,9 +81,7 @@ TEST_F(DenoiseCommand, EveryMethodGivesTheLibrarysPixels) {
 TEST_F(DenoiseCommand, AStackIsAVolumeOnlyWhenAsked) {
   cv::Mat pages(30, 20, CV_8U, 100);
   pages.rowRange(10, 20) = 140;
-  vips::VImage stack = as_vips(pages);
-  stack.set(VIPS_META_PAGE_HEIGHT, 10);
-  stack.write_to_file("stack.tif");
+  save_pages("stack.tif", pages, 10);
   const std::string common = "denoise stack.tif --edge constant --iterations 1 --step 0.1";
   succeed(common + " -o pages.tif");
   succeed(common + " -o volume.tif --volume --spacing 1,1,2");

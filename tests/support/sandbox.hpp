@@ -93,6 +93,11 @@ class Sandbox : public testing::Test {
   static void save(const std::string& name, const cv::Mat& samples) {
     as_vips(samples).write_to_file(name.c_str());
   }
+  static void save_pages(const std::string& name, const cv::Mat& samples, int rows_in_page) {
+    vips::VImage stack = as_vips(samples);
+    stack.set(VIPS_META_PAGE_HEIGHT, rows_in_page);
+    stack.write_to_file(name.c_str());
+  }
   static cv::Mat load(const std::string& name) {
     return to_mat(vips::VImage::new_from_file(name.c_str()));
   }

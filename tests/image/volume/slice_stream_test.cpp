@@ -61,9 +61,7 @@ TEST_F(VolumeStream, FullSizeResultsDoNotDependOnTheThreadsOrTheCuts) {
 TEST_F(VolumeStream, FullSizeSlicesOnDiskGiveTheSameSamplesAsInMemory) {
   const cv::Mat samples = as_depth(stacked(with_noise(folds({270, 33, 6}), 12)), CV_8U);
   const Volume noisy = Stack{6}.slices_of(samples);
-  vips::VImage stack = as_vips(samples);
-  stack.set(VIPS_META_PAGE_HEIGHT, noisy[0].rows);
-  stack.write_to_file("in.tif");
+  save_pages("in.tif", samples, noisy[0].rows);
   for (const PlanMaker& make : every_volume_method()) {
     ImageSource source("in.tif");
     ImageSink sink("out.tif", source.info(), source.format(), {Existing::Replace});

@@ -19,9 +19,7 @@ class ArrayHeaders : public Sandbox, public testing::WithParamInterface<std::str
 
 // Under the sanitizers, this also finds reads out of bounds.
 TEST_P(ArrayHeaders, AChangedHeaderIsReadOrRefusedAndNothingElse) {
-  vips::VImage stack = as_vips(random_field({9, 24}, CV_16U));
-  stack.set(VIPS_META_PAGE_HEIGHT, 8);
-  stack.write_to_file("in.tif");
+  save_pages("in.tif", random_field({9, 24}, CV_16U), 8);
   const std::string name = "whole" + GetParam();
   succeed("denoise in.tif --iterations 0 -o " + name);
   const std::string whole = contents(name);
