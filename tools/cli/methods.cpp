@@ -207,7 +207,7 @@ void MethodFlags::apply(const detail::FileJob& job, const PeronaMalikOptions& op
                         detail::Notes& notes) const {
   Findings findings;
   const Planning planning{options, !job.sink.wants_unrounded(), findings, notes, Json::object()};
-  if (is_across_slices(job.source, notes)) {
+  if (is_across_slices(job.source, options, notes)) {
     record["volumes"] = apply_to_volumes(job, planning);
   } else {
     filter_pages(job, [&](const detail::Part& part, const cv::Mat& sample) {
@@ -218,12 +218,12 @@ void MethodFlags::apply(const detail::FileJob& job, const PeronaMalikOptions& op
   record["strength"] = options.strength;
 }
 
-bool MethodFlags::is_across_slices(const detail::ImageSource& source, detail::Notes& notes) const {
+bool MethodFlags::is_across_slices(const detail::ImageSource& source,
+                                   const PeronaMalikOptions& options, detail::Notes& notes) const {
   const detail::FileInfo& info = source.info();
   const bool is_volume = volume_ || (info.is_volume && !no_volume_);
   detail::require(is_volume || !spacing_, "--spacing is for a volume; add --volume");
-  if (is_volume && method() == Method::PeronaMalik &&
-      (settings_.regularise.value_or(0) != 0 || settings_.neighbours.value_or(4) != 4)) {
+  if (is_volume && method() == Method::PeronaMalik && !detail::suits_a_volume(options)) {
     throw detail::DoesNotFit(
         "a volume has six neighbours and no regularisation; leave those settings out, or filter "
         "slice by slice, with --no-volume");

@@ -45,6 +45,7 @@ class MethodFlags {
   auto plan(const detail::Part& part, const Sample& sample, cv::Size size,
             const Planning& planning) const;
   [[nodiscard]] bool is_across_slices(const detail::ImageSource& source,
+                                      const PeronaMalikOptions& options,
                                       detail::Notes& notes) const;
   size_t apply_to_volumes(const detail::FileJob& job, Planning planning) const;
   [[nodiscard]] Json settings_of(const OscillationSummary& used) const;

@@ -1,3 +1,4 @@
+#include "ador/image/volume/jacobi.hpp"
 #include "support/noises.hpp"
 #include "support/volumes.hpp"
 
@@ -45,7 +46,48 @@ double rate_at(const Volume& u, const cv::Vec3i& p, const cv::Vec3d& h) {
   return rate;
 }
 
+// The eigenvalues may be equal or 0, and the matrices of any size.
+template <class T>
+void expect_jacobi_rebuilds_its_matrices(double tolerance) {
+  using Solver = JacobiSolver<T>;
+  cv::RNG random(1);
+  for (int round = 0; round < 200; ++round) {
+    std::array<cv::Matx33d, Solver::kCount> matrices;
+    typename Solver::Three diagonal;
+    typename Solver::Three others;
+    for (int n = 0; cv::Matx33d & matrix : matrices) {
+      cv::Mat1d factor(3, 1 + n % 3);
+      random.fill(factor, cv::RNG::NORMAL, 0, round % 5);
+      matrix = cv::Mat(factor * factor.t() + cv::Mat1d::eye(3, 3) * (n % 2));
+      matrix *= std::pow(10, random.uniform(-15, 15));
+      for (int k = 0; k < 3; ++k) {
+        diagonal[k][n] = static_cast<T>(matrix(k, k));
+        others[k][n] = static_cast<T>(matrix((k + 1) % 3, (k + 2) % 3));
+      }
+      ++n;
+    }
+    const Solver solver(diagonal, others);
+    for (int n = 0; n < Solver::kCount; ++n) {
+      cv::Matx33d rebuilt;
+      cv::Matx33d identity;
+      for (size_t k = 0; k < 3; ++k) {
+        const auto& [x, y, z] = solver.vectors[k];
+        const cv::Vec3d vector(x[n], y[n], z[n]);
+        rebuilt += static_cast<double>(solver.values[k][n]) * vector * vector.t();
+        identity += vector * vector.t();
+      }
+      ASSERT_LE(cv::norm(rebuilt - matrices[n]), tolerance * cv::norm(matrices[n]));
+      ASSERT_LE(cv::norm(identity - cv::Matx33d::eye()), tolerance);
+    }
+  }
+}
+
 }  // namespace
+
+TEST(JacobiSolver, FindsOrthonormalEigenvectors) {
+  expect_jacobi_rebuilds_its_matrices<float>(1e-5);
+  expect_jacobi_rebuilds_its_matrices<double>(1e-14);
+}
 
 TEST(EdgeEnhancing3d, AStepMatchesThePlainStencilWithUnequalSpacing) {
   const cv::Vec3d spacing(1.5, 1, 2);

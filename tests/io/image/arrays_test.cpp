@@ -1,5 +1,6 @@
 #include <random>
 
+#include "ador/io/image/arrays/gzip.hpp"
 #include "ador/io/image/sink.hpp"
 #include "ador/io/image/source.hpp"
 #include "support/sandbox.hpp"
@@ -47,6 +48,23 @@ TEST_P(ArrayHeaders, AChangedHeaderIsReadOrRefusedAndNothingElse) {
   }
   EXPECT_GT(refused, kRounds / 20);
   EXPECT_LT(refused, kRounds);
+}
+
+using GzippedFile = Sandbox;
+
+TEST_F(GzippedFile, IsReadInAnyOrder) {
+  std::mt19937 random(1);
+  std::string plain(100'000, '\0');
+  std::ranges::generate(plain, [&] { return static_cast<char>(random() % 16); });
+  put("plain", plain);
+  ASSERT_EQ(shell("gzip plain").status, 0);
+  Ungzipped file("plain.gz");
+  for (int round = 0; round < 50; ++round) {
+    const size_t at = random() % (plain.size() - 1000);
+    EXPECT_EQ(file.read(at, 1000), plain.substr(at, 1000));
+  }
+  EXPECT_TRUE(file.holds(plain.size()));
+  EXPECT_FALSE(file.holds(plain.size() + 1));
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, ArrayHeaders, testing::Values(".nii", ".mrc", ".fits"));

@@ -127,7 +127,7 @@ detail::FilterPlan detail::plan_perona_malik(const cv::Mat& sample,
 
 PeronaMalikSummary detail::settings_for(const cv::Mat& sample, const cv::Vec3d& spacing,
                                         const PeronaMalikOptions& options) {
-  require(options.neighbours == 4 && options.regularisation == 0,
+  require(suits_a_volume(options),
           "a volume has six neighbours and no regularisation; leave those settings out");
   // A third axis keeps edges better for the same smoothing, so the time is that of a plane.
   return choose_settings(sample, options, 1, [&](const EdgeFunction& edge) {

@@ -67,6 +67,9 @@ cv::Mat1d opponent_colours(int channels) {
 }
 
 cv::Mat without_holes(const cv::Mat& image) {
+  if (!has_holes(image)) {
+    return image;
+  }
   const cv::Mat holes = ~finite_mask(image);
   cv::Mat weighted;
   image.convertTo(weighted, work_depth_for(image.depth()));
@@ -74,6 +77,10 @@ cv::Mat without_holes(const cv::Mat& image) {
   cv::Mat weights(weighted.size(), weighted.type());
   weights.reshape(1).setTo(1).setTo(0, holes);
   return push_pull(weighted, weights);
+}
+
+void restore_holes(const cv::Mat& original, cv::Mat result) {
+  original.reshape(1).copyTo(result.reshape(1), ~finite_mask(original));
 }
 
 void around_holes(const cv::Mat& image, cv::Mat& result,
@@ -86,7 +93,7 @@ void around_holes(const cv::Mat& image, cv::Mat& result,
   cv::Mat whole;
   filter(without_holes(image), whole);
   whole.convertTo(result, image.depth());
-  original.reshape(1).copyTo(result.reshape(1), ~finite_mask(original));
+  restore_holes(original, result);
 }
 
 }  // namespace ador::detail

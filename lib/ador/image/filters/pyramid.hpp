@@ -16,10 +16,14 @@ cv::Mat halved(const cv::Mat& image, int depth,
 /// For one or three channels: rows of an orthonormal basis, of which the first is grey.
 cv::Mat1d opponent_colours(int channels);
 
-/// A floating-point copy whose holes (samples that are not finite) are filled in from around them.
+/// The image itself, if it has no holes (samples that are not finite). Otherwise a copy at its work
+/// depth, in which they are filled in from around them.
 cv::Mat without_holes(const cv::Mat& image);
 
-/// Runs `filter` on such a copy, and puts the holes back. Without holes it just runs `filter`.
+/// Copies the holes of `original` into `result`, which is of its type.
+void restore_holes(const cv::Mat& original, cv::Mat result);
+
+/// Runs `filter` on the image without its holes, and puts them back.
 void around_holes(const cv::Mat& image, cv::Mat& result,
                   const std::function<void(const cv::Mat&, cv::Mat&)>& filter);
 

@@ -44,8 +44,7 @@ RingingTest make_ringing_test(const cv::Mat& picture, int factor) {
   const int depth = work_depth_for(picture.depth());
   Planes ringing;
   Planes clean(picture.channels());
-  const cv::Mat whole = picture({{}, size * factor});
-  cv::split(has_holes(whole) ? without_holes(whole) : whole, ringing);
+  cv::split(without_holes(picture({{}, size * factor})), ringing);
   for (size_t c = 0; c < ringing.size(); ++c) {
     cv::Mat plane;
     ringing[c].convertTo(plane, CV_64F);

@@ -48,7 +48,7 @@ std::vector<cv::Range> crop_ranges(int length) {
 cv::Mat filled_at(const cv::Mat& image, int depth) {
   cv::Mat converted;
   image.convertTo(converted, depth);
-  return has_holes(converted) ? without_holes(converted) : converted;
+  return without_holes(converted);
 }
 
 // `crops_of`, for a volume too. `stack` becomes that of the crops.
@@ -149,7 +149,7 @@ Tuner::Tuner(const cv::Mat& noisy, const cv::Mat& reference, std::optional<doubl
     target_ = crops_in(reference, noisy_.depth(), whole);
   } else if (noise.is_correlated || sigma_ == 0 || (!sigma && is_shared(volume))) {
     judge_ = Judge::Denoiser;
-    target_ = denoised(noisy_, {});
+    target_ = denoised(noisy_, stack_, {});
   } else {
     judge_ = Judge::Stein;
     target_ = noisy_;
@@ -158,14 +158,16 @@ Tuner::Tuner(const cv::Mat& noisy, const cv::Mat& reference, std::optional<doubl
   }
 }
 
-cv::Mat Tuner::denoised(const cv::Mat& crops, const DenoiseOptions& options) const {
-  return stack_.filtered(crops, [&](std::vector<cv::Mat>& slices) {
-    if (stack_.is_volume()) {
-      denoise_3d(slices, slices, stack_.spacing, options);
-    } else {
-      denoise(crops, slices[0] = cv::Mat(), options);
-    }
-  });
+cv::Mat denoised(const cv::Mat& picture, const Stack& stack, const DenoiseOptions& options,
+                 const Progress& progress) {
+  if (stack.is_volume()) {
+    return stack.filtered(picture, [&](std::vector<cv::Mat>& slices) {
+      denoise_3d(slices, slices, stack.spacing, options, progress);
+    });
+  }
+  cv::Mat result;
+  denoise(picture, result, options, progress);
+  return result;
 }
 
 // From the sums of (result - noisy)^2 and of probe (result with the probe - result).
@@ -178,8 +180,8 @@ std::optional<double> Tuner::denoiser_error() const {
   if (judge_ != Judge::Stein) {
     return std::nullopt;
   }
-  const cv::Mat plain = denoised(noisy_, {sigma_});
-  const cv::Mat probed = denoised(noisy_ + probe_, {sigma_});
+  const cv::Mat plain = denoised(noisy_, stack_, {sigma_});
+  const cv::Mat probed = denoised(noisy_ + probe_, stack_, {sigma_});
   return stein_risk(cv::norm(plain, noisy_, cv::NORM_L2SQR), probe_.dot(probed - plain));
 }
 

@@ -52,8 +52,6 @@ class Tuner {
                            bool whole_curve) const;
   [[nodiscard]] double stein_risk(double residual, double response) const;
 
-  [[nodiscard]] cv::Mat denoised(const cv::Mat& crops, const DenoiseOptions& options) const;
-
   bool uses_crops_;
   Stack stack_;     // of the crops
   cv::Mat noisy_;   // the crops side by side, in floating point
@@ -66,6 +64,10 @@ class Tuner {
 /// Evenly spread crops, joined into one picture without holes. A search diffuses them hundreds of
 /// times, so they cover a third of what `sample_of` takes.
 cv::Mat crops_of(const cv::Mat& image, int depth);
+
+/// The default method, on a picture or on the volume that it holds.
+cv::Mat denoised(const cv::Mat& picture, const Stack& stack, const DenoiseOptions& options,
+                 const Progress& progress = {});
 
 double with_three_digits(double value);
 

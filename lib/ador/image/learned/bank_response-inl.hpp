@@ -16,6 +16,10 @@
 #define ADOR_DIFFUSION_BANK_RESPONSE_INL
 #endif
 
+#include <cmath>
+#include <numeric>
+#include <span>
+
 #include "ador/diffusion/edge-inl.hpp"
 #include "ador/image/learned/layer-inl.hpp"
 
@@ -29,6 +33,25 @@ struct Responses {
   std::array<Layer, kChannels> data;
   Batch confidence;
 };
+
+/// Where the noise's map is 0, a patch still needs a sigma to divide by.
+inline constexpr float kLeastGain = 1e-3F;
+
+/// The first hidden layer's bias. It is told the logarithm of each hint: of the spectrum's `rings`,
+/// over the mean of the first nine, and then of the `others`.
+inline PerSlot bias_for(const StepWeights& step, std::span<const float> rings,
+                        std::span<const float> others = {}) {
+  const float typical = std::accumulate(rings.begin(), rings.begin() + kRings, 0.0F) / kRings;
+  PerSlot bias = step.first_bias;
+  for (size_t hint = 0; hint < rings.size() + others.size(); ++hint) {
+    const float value =
+        std::log2(hint < rings.size() ? rings[hint] / typical : others[hint - rings.size()]);
+    for (int j = 0; j < kFilters; ++j) {
+      bias[j] += value * step.from_spectrum[j][hint];
+    }
+  }
+  return bias;
+}
 
 // A float's bits are nearly its logarithm. That is good enough here, and several times faster.
 

@@ -2,8 +2,7 @@
 // fill a batch, whichever rows they are from.
 #include "ador/image/learned/cube_bank.hpp"
 
-#include <cmath>
-#include <numeric>
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ador/image/learned/cube_bank.cpp"
@@ -65,17 +64,10 @@ class CubeSweeper {
       sigma_[k] = noise.bands[z] * noise.rings[ring_of(2 * (y * kPatchSide + x))];
       window_[k] = step.window[z] * step.window[y] * step.window[x];
     }
-    const float typical = std::accumulate(noise.rings.begin(), noise.rings.end(), 0.0F) / kRings;
-    std::array<float, kCubeHints> hints{};
-    std::ranges::transform(noise.rings, hints.begin(), [&](float ring) { return ring / typical; });
-    std::ranges::copy(noise.bands, &hints[kRings]);
-    hints.back() = static_cast<float>(noise.spacing);
-    for (int hint = 0; hint < kCubeHints; ++hint) {
-      const float value = std::log2(hints[hint]);
-      for (int j = 0; j < kFilters; ++j) {
-        bias_[j] += value * step.from_spectrum[j][hint];
-      }
-    }
+    std::array<float, kCubeHints - kRings> across{};
+    std::ranges::copy(noise.bands, across.begin());
+    across.back() = static_cast<float>(noise.spacing);
+    bias_ = bias_for(step, noise.rings, across);
   }
 
   void run(cv::Rect area) {
@@ -92,8 +84,6 @@ class CubeSweeper {
   }
 
  private:
-  static constexpr float kLeastGain = 1e-3F;
-
   static HWY_INLINE Cube cosines_at(const CubeLayer::Four& slices, cv::Point corner) {
     Cube cube;
     for (int k = 0; k < kFilters; k += kCubeStride) {
@@ -174,7 +164,7 @@ class CubeSweeper {
   Batch gains_{};
   const StepWeights& step_;
   CubeLayer& layer_;
-  PerSlot bias_ = step_.first_bias;
+  PerSlot bias_{};
   std::array<float, kFilters> sigma_{};
   std::array<float, kFilters> window_{};
   std::array<cv::Point, kBatch> corners_;

@@ -9,12 +9,9 @@
 #include "ador/image/noise/noise_map.hpp"
 
 namespace ador::detail {
-namespace {
 
-FilterPlan plan_grey_or_colour(const cv::Mat& sample, const DenoiseOptions& options,
-                               DenoiseFindings& all) {
-  const Diagnosis diagnosis = diagnose(sample, options, all);
-  if (options.strength == 0 || !(diagnosis.has_noise() || diagnosis.has_impulses)) {
+FilterPlan plan_for(const Diagnosis& diagnosis) {
+  if (diagnosis.treatment.strength == 0 || !(diagnosis.has_noise() || diagnosis.has_impulses)) {
     return {0, [](const cv::Mat& image, cv::Mat& result, const Progress& /*progress*/) {
               image.copyTo(result);
             }};
@@ -30,18 +27,16 @@ FilterPlan plan_grey_or_colour(const cv::Mat& sample, const DenoiseOptions& opti
       }
     });
   };
-  return {reaction_diffusion_reach(sample.channels()) + Impulses::kRadius +
+  return {reaction_diffusion_reach(diagnosis.cleaned.channels()) + Impulses::kRadius +
               (diagnosis.treatment.noise.mapper ? NoiseMapper::kRadius : 0),
           apply};
 }
-
-}  // namespace
 
 // Each measurement counts once, and only beside those of its own kind.
 FilterPlan plan_as_sampled(const cv::Mat& sample, const DenoiseOptions& options,
                            DenoiseFindings& found) {
   const Planner plain = [&](const cv::Mat& part) {
-    return plan_grey_or_colour(part, options, found);
+    return plan_for(diagnose(part, options, found));
   };
   if (is_plainly_sampled(sample, found)) {
     return plain(sample);

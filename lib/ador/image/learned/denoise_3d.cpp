@@ -16,6 +16,7 @@
 namespace ador::detail {
 namespace {
 
+constexpr double kImpulsesCost = 10;
 constexpr double kNetworkCost = 300;
 constexpr double kSubtractionCost = 10;
 
@@ -30,10 +31,11 @@ class VolumeDenoiser {
 
   [[nodiscard]] const std::vector<CubeNoise>& cubes() const { return cubes_; }
 
+  [[nodiscard]] const Impulses& impulses() const { return impulses_; }
+
   // As `step_across_slices` takes it.
-  [[nodiscard]] cv::Mat first_estimate(const cv::Mat& slice, cv::Mat1f& map,
+  [[nodiscard]] cv::Mat first_estimate(const cv::Mat& cleaned, cv::Mat1f& map,
                                        const Progress& progress) const {
-    const cv::Mat cleaned = impulses_.removed_from(slice);
     map = treatment_.noise.map(cleaned);
     cv::Mat data;
     stabilise(treatment_.noise.stabilisers, cleaned, data);
@@ -45,20 +47,20 @@ class VolumeDenoiser {
     if (!map.empty()) {
       cv::Mat gain;
       cv::resize(map, gain, map.size() * NoiseMapper::kCell);
-      parts.push_back(gain({{}, slice.size()}));
+      parts.push_back(gain({{}, cleaned.size()}));
     }
     cv::Mat joined;
     cv::merge(parts, joined);
     return joined;
   }
 
-  [[nodiscard]] cv::Mat result(const cv::Mat& slice, const cv::Mat& found,
+  [[nodiscard]] cv::Mat result(const cv::Mat& cleaned, const cv::Mat& found,
                                const cv::Mat1f& map) const {
-    const int depth = rician_sigma_ ? work_depth_for(slice.depth()) : slice.depth();
-    cv::Mat means = without_noise(impulses_.removed_from(slice), found, treatment_, map, depth);
+    const int depth = rician_sigma_ ? work_depth_for(cleaned.depth()) : cleaned.depth();
+    cv::Mat means = without_noise(cleaned, found, treatment_, map, depth);
     if (rician_sigma_) {
       undo_rician_bias(*rician_sigma_ * std::min(1.0, treatment_.strength), means);
-      means.convertTo(means, slice.depth());
+      means.convertTo(means, cleaned.depth());
     }
     return means;
   }
@@ -72,16 +74,20 @@ class VolumeDenoiser {
 
 VolumePlan stages_of(const std::shared_ptr<const VolumeDenoiser>& denoiser) {
   return [denoiser](const SliceStream& volume) {
-    const auto originals = std::make_shared<Slices>();
+    const auto cleaned = std::make_shared<Slices>();
     const auto maps = std::make_shared<std::vector<cv::Mat1f>>(volume.count);
+    const auto clean = [=](int /*z*/, const cv::Mat& slice, const Progress&) {
+      return denoiser->impulses().removed_from(slice);
+    };
     const auto within = [=](int z, const cv::Mat& slice, const Progress& progress) {
       return denoiser->first_estimate(slice, (*maps)[z], progress);
     };
     const auto subtract = [=](int z, const cv::Mat& found, const Progress&) {
-      return denoiser->result(std::exchange((*originals)[z], {})->whole(), found,
+      return denoiser->result(std::exchange((*cleaned)[z], {})->whole(), found,
                               std::exchange((*maps)[z], cv::Mat1f()));
     };
-    const SliceStream estimates = each_slice(remembered(volume, originals), kNetworkCost, within);
+    const SliceStream estimates = each_slice(
+        remembered(each_slice(volume, kImpulsesCost, clean), cleaned), kNetworkCost, within);
     return each_slice(step_across_slices(estimates, denoiser->cubes()), kSubtractionCost, subtract);
   };
 }
@@ -110,19 +116,13 @@ std::vector<CubeNoise> cube_noise(const VolumeSample& sample, const Diagnosis& d
 VolumePlan plan_group(const VolumeSample& sample, const DenoiseOptions& options,
                       DenoiseFindings& found) {
   const cv::Mat& picture = sample.runs[0];
-  const auto each_alone = [&] {
+  found.is_by_slices = sample.runs.size() > 1 && !is_plainly_sampled(picture, found);
+  if (sample.runs.size() == 1 || found.is_by_slices) {
     return slice_by_slice(plan_as_sampled(picture, options, found), kNetworkCost);
-  };
-  if (sample.runs.size() == 1) {
-    return each_alone();
-  }
-  if (!is_plainly_sampled(picture, found)) {
-    found.is_by_slices = true;
-    return each_alone();
   }
   const Diagnosis diagnosis = diagnose(picture, options, found);
   if (!diagnosis.has_noise() || options.strength == 0) {
-    return diagnosis.has_impulses ? each_alone() : unchanged;
+    return slice_by_slice(plan_for(diagnosis), kImpulsesCost);
   }
   const std::optional<double> rician = rician_sigma(diagnosis.cleaned, diagnosis.treatment.noise);
   found.is_rician = rician.has_value();

@@ -15,8 +15,6 @@ namespace {
 constexpr double kManyImpulses = 1e-3;  // a share that would mislead the noise model
 constexpr double kHarmlessRounding = 0.01;
 
-cv::Mat filled(const cv::Mat& sample) { return has_holes(sample) ? without_holes(sample) : sample; }
-
 // Leaves `whole`, the sample with its holes filled, without impulses.
 NoiseModel model_beside_impulses(const cv::Mat& sample, cv::Mat& whole, Impulses& impulses,
                                  double& share) {
@@ -49,7 +47,7 @@ NoiseModel model_beside_impulses(const cv::Mat& sample, cv::Mat& whole, Impulses
 Diagnosis diagnose(const cv::Mat& sample, const DenoiseOptions& options, DenoiseFindings& all) {
   DenoiseFindings found;
   Impulses impulses;
-  cv::Mat whole = filled(sample);
+  cv::Mat whole = without_holes(sample);
   const NoiseModel noise = options.sigma
                                ? model_noise(sample, options.sigma)
                                : model_beside_impulses(sample, whole, impulses, found.impulses);
@@ -70,7 +68,7 @@ Diagnosis diagnose(const cv::Mat& sample, const DenoiseOptions& options, Denoise
 }
 
 std::vector<cv::Range> groups_to_denoise(const cv::Mat& sample) {
-  const int together = sample.channels() == 3 && behaves_as_colour(filled(sample)) ? 3 : 1;
+  const int together = sample.channels() == 3 && behaves_as_colour(without_holes(sample)) ? 3 : 1;
   std::vector<cv::Range> groups;
   for (int c = 0; c < sample.channels(); c += together) {
     groups.emplace_back(c, c + together);
@@ -79,7 +77,7 @@ std::vector<cv::Range> groups_to_denoise(const cv::Mat& sample) {
 }
 
 bool is_plainly_sampled(const cv::Mat& sample, DenoiseFindings& found) {
-  const cv::Mat whole = filled(sample);
+  const cv::Mat whole = without_holes(sample);
   found.repeats = repeats_in(whole);
   found.is_mosaic = found.repeats.area() == 1 && is_mosaic(whole);
   return found.repeats.area() == 1 && !found.is_mosaic;

@@ -19,6 +19,9 @@ struct Diagnosis {
 /// For a grey or a colour sample. What it finds is added to `all`.
 Diagnosis diagnose(const cv::Mat& sample, const DenoiseOptions& options, DenoiseFindings& all);
 
+/// For the images that it was made from a sample of.
+FilterPlan plan_for(const Diagnosis& diagnosis);
+
 /// Three channels that behave as colours are one group. Otherwise each channel is.
 std::vector<cv::Range> groups_to_denoise(const cv::Mat& sample);
 

@@ -7,8 +7,7 @@
 // in neighbouring SIMD lanes. Patches that overlap share their vertical transforms.
 #include "ador/image/learned/filter_bank.hpp"
 
-#include <cmath>
-#include <numeric>
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ador/image/learned/filter_bank.cpp"
@@ -30,21 +29,15 @@ class BankSweeper {
     }
     lines_ = scratch.ptr<float>();
     stride_ = static_cast<ptrdiff_t>(scratch.step1());
-    const auto& grey = noise.spectrum[0];
-    const float typical = std::accumulate(grey.begin(), grey.end(), 0.0F) / kRings;
+    std::array<float, kChannels * kRings> rings{};
     for (size_t c = 0; c < kChannels; ++c) {
       for (int k = 1; k < kFilters; ++k) {
         sigma_[c * kFilters + k] = noise.spectrum[c][ring_of(k)];
         over_sigma_[c * kFilters + k] = 1 / sigma_[c * kFilters + k];
       }
-      // The hidden layer is told the shape of the spectrum.
-      for (size_t ring = 0; ring < kRings; ++ring) {
-        const float tilt = std::log2(noise.spectrum[c][ring] / typical);
-        for (int j = 0; j < kFilters; ++j) {
-          bias_[j] += tilt * step.from_spectrum[j][c * kRings + ring];
-        }
-      }
+      std::ranges::copy(noise.spectrum[c], &rings[c * kRings]);
     }
+    bias_ = bias_for(step, rings);
   }
 
   void run(const Planes& data, Planes& estimate) {
@@ -72,8 +65,6 @@ class BankSweeper {
   }
 
  private:
-  static constexpr float kLeastGain = 1e-3F;
-
   // The scratch lines, each with one entry for every four columns.
   static constexpr size_t kColumnLines = kPatchSide * kPatchStride;  // by frequency, then phase
   static constexpr size_t kEstimateColumns = 0;
@@ -226,7 +217,7 @@ class BankSweeper {
   int blocks_;
   float* lines_;
   ptrdiff_t stride_;
-  PerSlot bias_ = step_.first_bias;
+  PerSlot bias_{};
   // Both are 0 for a patch's mean, which is left alone.
   std::array<float, kChannels * kFilters> sigma_{};
   std::array<float, kChannels * kFilters> over_sigma_{};

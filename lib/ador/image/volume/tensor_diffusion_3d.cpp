@@ -6,8 +6,8 @@
 // n-th row of it, and the 2-D face loop runs on views of those rows.
 #include "ador/image/volume/tensor_diffusion_3d.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <cmath>
+#include <mutex>
 #include <opencv2/core/utility.hpp>
 #include <opencv2/core/utils/fp_control_utils.hpp>
 
@@ -17,12 +17,13 @@
 #include "ador/diffusion/plane_ops.hpp"
 #include "ador/image/filters/fast_explicit.hpp"
 #include "ador/image/volume/boxes.hpp"
+#include "ador/image/volume/jacobi.hpp"
 
 namespace ador::detail {
 namespace {
 
 const cv::Point3i kLargestTensorBox(128, 64, 48);
-constexpr double kCycleCost = 400;
+constexpr double kCycleCost = 200;
 
 // The row and column of each part of a symmetric tensor.
 constexpr std::array<std::array<int, 2>, 6> kEntries{
@@ -49,11 +50,35 @@ struct VolumeCycle {
   cv::Vec3i halo;
 };
 
+// Planes that boxes pass on to each other. Fresh memory for each would take as long as the work.
+class PlanePool {
+ public:
+  // Zeroed. It is free again once no view of it is left.
+  cv::Mat take(cv::Size size, int depth) {
+    const auto is_free = [](const cv::Mat& plane) { return CV_XADD(&plane.u->refcount, 0) == 1; };
+    std::unique_lock guard(lock_);
+    const auto found = std::ranges::find_if(planes_, is_free);
+    cv::Mat& plane = found != planes_.end() ? *found : planes_.emplace_back();
+    if (plane.cols < size.width || plane.rows < size.height) {
+      plane =
+          make_plane({std::max(plane.cols, size.width), std::max(plane.rows, size.height)}, depth);
+    }
+    cv::Mat view = plane({{}, size});
+    guard.unlock();
+    return view = 0;
+  }
+
+ private:
+  std::mutex lock_;
+  Planes planes_;
+};
+
 template <class T>
 class TensorBox {
  public:
-  TensorBox(const VolumeCycle& cycle, const Box& box, const Slices& from)
+  TensorBox(const VolumeCycle& cycle, const Box& box, const Slices& from, PlanePool& pool)
       : cycle_(cycle),
+        pool_(pool),
         box_(box),
         size_(cv::Vec3i(box.area.width, box.area.height, box.slices.size()) + 2 * cycle.halo),
         u_(stacks(CV_MAT_CN(from[box.slices.start]->type))),
@@ -78,6 +103,10 @@ class TensorBox {
   }
 
  private:
+  using Solver = JacobiSolver<T>;
+  using Entries = typename Solver::Entries;
+  using Three = typename Solver::Three;
+
   // The conductances of the faces of one family of views, as `FaceSweep` takes them.
   struct Family {
     int rows_apart;
@@ -85,7 +114,11 @@ class TensorBox {
   };
 
   [[nodiscard]] Planes stacks(int count) const {
-    return make_planes(count, {size_[0], size_[1] * size_[2]}, cv::DataType<T>::depth);
+    Planes planes(count);
+    for (cv::Mat& plane : planes) {
+      plane = pool_.take({size_[0], size_[1] * size_[2]}, cv::DataType<T>::depth);
+    }
+    return planes;
   }
 
   static cv::Mat every(int rows_apart, int first, const cv::Mat& stack) {
@@ -159,41 +192,43 @@ class TensorBox {
 
   // Replaces the structure tensor by `D`, over the spacings.
   void find_diffusivities() {
-    const bool coherence = cycle_.op.kind == TensorDiffusion::Kind::CoherenceEnhancing;
-    const double kappa_squared = cycle_.op.edge.kappa() * cycle_.op.edge.kappa();
-    const Eigen::Map<const Eigen::Vector3d> over_spacing(cycle_.over_spacing.val);
-    std::vector<Eigen::Matrix3d> directions(size_[0]);
-    cv::Mat1d g = make_plane({size_[0], 3}, CV_64F);  // by rising eigenvalue
-    Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
+    const cv::Mat g = make_plane({Solver::kCount, 3}, cv::DataType<T>::depth);
     for_each_row(margins(cycle_.steps.count), [&](int row, cv::Range columns) {
-      std::array<T*, kEntries.size()> parts{};
-      std::ranges::transform(tensor_, parts.begin(),
-                             [&](cv::Mat& part) { return part.ptr<T>(row); });
-      for (int x = columns.start; x < columns.end; ++x) {
-        Eigen::Matrix3d structure;
-        for (size_t entry = 0; entry < kEntries.size(); ++entry) {
-          const auto [i, j] = kEntries[entry];
-          structure(i, j) = structure(j, i) = parts[entry][x];
-        }
-        const Eigen::Vector3d& m = solver.computeDirect(structure).eigenvalues();
-        directions[x] = over_spacing.asDiagonal() * solver.eigenvectors();
-        for (int k = 0; k < 3; ++k) {
-          g(k, x) = kappa_squared * std::max(0.0, coherence ? m[2] - m[k] : m[k]);
-        }
-      }
-      apply_edge(cycle_.op.edge, {columns.start, 0, columns.size(), 3}, g);
-      for (int x = columns.start; x < columns.end; ++x) {
-        Eigen::Array3d along(coherence ? g(0, x) : 1, g(1, x), g(2, x));
-        if (coherence) {
-          along = (1 - along).max(TensorDiffusion::kMinDiffusivity);
-        }
-        const Eigen::Matrix3d d =
-            directions[x] * along.matrix().asDiagonal() * directions[x].transpose();
-        for (size_t entry = 0; entry < kEntries.size(); ++entry) {
-          parts[entry][x] = static_cast<T>(d(kEntries[entry][0], kEntries[entry][1]));
+      // The last voxels of a row run on into its slack.
+      static_assert(Solver::kCount <= kRowSlack);
+      for (int x = columns.start; x < columns.end; x += Solver::kCount) {
+        const auto part = [&](int entry) { return Entries::Map(tensor_[entry].ptr<T>(row) + x); };
+        const Solver structure({part(kAlongX), part(kAlongY), part(kAlongZ)},
+                               {part(kAcrossYZ), part(kAcrossXZ), part(kAcrossXY)});
+        const Three along = diffusivities_for(structure.values, g);
+        for (int entry = 0; const auto& [i, j] : kEntries) {
+          const auto& [a, b, c] = structure.vectors;
+          part(entry++) =
+              static_cast<T>(cycle_.over_spacing[i] * cycle_.over_spacing[j]) *
+              (along[0] * a[i] * a[j] + along[1] * b[i] * b[j] + along[2] * c[i] * c[j]);
         }
       }
     });
+  }
+
+  // Along the eigenvectors of these eigenvalues. `g` is scratch.
+  [[nodiscard]] Three diffusivities_for(const Three& m, cv::Mat g) const {
+    const bool coherence = cycle_.op.kind == TensorDiffusion::Kind::CoherenceEnhancing;
+    const auto kappa_squared = static_cast<T>(std::pow(cycle_.op.edge.kappa(), 2));
+    const Entries least = m[0].min(m[1]).min(m[2]);
+    const Entries greatest = m[0].max(m[1]).max(m[2]);
+    for (int k = 0; k < 3; ++k) {
+      Entries::Map(g.ptr<T>(k)) =
+          kappa_squared * (coherence ? Entries(greatest - m[k]) : m[k]).max(0);
+    }
+    apply_edge(cycle_.op.edge, {{}, g.size()}, g);
+    Three along;
+    for (int k = 0; k < 3; ++k) {
+      const auto own = Entries::Map(g.ptr<T>(k));
+      along[k] = coherence ? Entries((1 - own).max(T{TensorDiffusion::kMinDiffusivity}))
+                           : Entries((m[k] == least).select(1, own));
+    }
+    return along;
   }
 
   // `weight` times the sum of an entry of `D` at two offsets from each voxel, in columns and rows.
@@ -270,6 +305,7 @@ class TensorBox {
   }
 
   const VolumeCycle& cycle_;
+  PlanePool& pool_;
   Box box_;
   cv::Vec3i size_;  // with the halo
   Planes u_;
@@ -285,11 +321,12 @@ SliceStream diffuse_along_structure(const SliceStream& volume, int type, const T
                                     const cv::Vec3d& spacing, double cycle_time, int cycles) {
   const VolumeCycle cycle(op, spacing, cycle_time);
   const int depth = work_depth_for(CV_MAT_DEPTH(type), op.edge.kappa());
-  const auto filter = [cycle, depth](const Box& box, const Slices& from, const Slices& to) {
+  const auto filter = [cycle, depth, pool = std::make_shared<PlanePool>()](
+                          const Box& box, const Slices& from, const Slices& to) {
     if (depth == CV_32F) {
-      TensorBox<float>(cycle, box, from).run(to);
+      TensorBox<float>(cycle, box, from, *pool).run(to);
     } else {
-      TensorBox<double>(cycle, box, from).run(to);
+      TensorBox<double>(cycle, box, from, *pool).run(to);
     }
   };
   return in_passes(volume, cycles, [=](int pass) {

@@ -128,11 +128,8 @@ VolumePlan around_holes(const VolumeSample& sample, const VolumePlan& plan) {
   return [plan, usual](const SliceStream& volume) {
     const auto originals = std::make_shared<Slices>();
     const auto fill = [usual](int /*z*/, const cv::Mat& slice, const Progress&) {
-      if (!has_holes(slice)) {
-        return slice;
-      }
       cv::Mat filled = without_holes(slice);
-      if (cv::countNonZero(finite_mask(slice)) == 0) {
+      if (filled.data != slice.data && cv::countNonZero(finite_mask(slice)) == 0) {
         filled.reshape(1).setTo(usual);
       }
       filled.convertTo(filled, slice.depth());
@@ -144,7 +141,7 @@ VolumePlan around_holes(const VolumeSample& sample, const VolumePlan& plan) {
         return filtered;
       }
       cv::Mat result = filtered.clone();
-      original.reshape(1).copyTo(result.reshape(1), ~finite_mask(original));
+      restore_holes(original, result);
       return result;
     };
     return each_slice(plan(each_slice(remembered(volume, originals), kCopyingCost, fill)),

@@ -56,6 +56,11 @@ VolumePlan plan_enhancing(const VolumeSample& sample, bool coherence, const Enha
 VolumePlan plan_oscillations(const VolumeSample& sample, const OscillationOptions& options,
                              OscillationSummary& used, Border ends = {});
 
+/// A volume has six neighbours and no regularisation.
+inline bool suits_a_volume(const PeronaMalikOptions& options) {
+  return options.neighbours == 4 && options.regularisation == 0;
+}
+
 /// What Perona-Malik makes of the options that are left unset, in a volume of this spacing.
 PeronaMalikSummary settings_for(const cv::Mat& sample, const cv::Vec3d& spacing,
                                 const PeronaMalikOptions& options);

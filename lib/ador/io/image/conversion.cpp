@@ -7,6 +7,7 @@
 
 #include "ador/core/channels.hpp"
 #include "ador/core/require.hpp"
+#include "ador/io/image/stored_samples.hpp"
 
 namespace ador::detail {
 namespace {
@@ -119,16 +120,10 @@ double SampleConversion::converted(double sample, double opacity, uint64_t& clip
   const auto half = static_cast<double>(uint64_t{1} << (written_.bits() - 1));
   const double lowest = written_.is_unsigned() ? 0 : -half;
   const double highest = lowest + 2 * half - 1;
-  double rounded = std::nearbyint(sample);
-  if (!(rounded >= lowest && rounded <= highest)) {
+  if (const double rounded = std::nearbyint(sample); !(rounded >= lowest && rounded <= highest)) {
     clipped += given_.is_unsigned() || !written_.is_unsigned() ? 0 : 1;
-    rounded = rounded > highest ? highest : lowest;
   }
-  if (rounded != written_.nodata) {
-    return rounded;
-  }
-  // A measurement must not turn into a missing one.
-  return rounded + (rounded == lowest || (sample > rounded && rounded < highest) ? 1 : -1);
+  return nearest_sample(sample, lowest, highest, written_.nodata);
 }
 
 cv::Mat SampleConversion::operator()(const cv::Mat& rows, uint64_t& clipped) const {

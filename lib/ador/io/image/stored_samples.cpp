@@ -141,6 +141,14 @@ void SampleCoding::encode(const cv::Mat& row, std::span<uint8_t> bytes) const {
   }
 }
 
+double nearest_sample(double value, double lowest, double highest, std::optional<double> missing) {
+  const double rounded = std::fmin(std::fmax(std::nearbyint(value), lowest), highest);
+  if (rounded != missing) {
+    return rounded;
+  }
+  return rounded + (rounded == lowest || (value > rounded && rounded < highest) ? 1 : -1);
+}
+
 void write_raw_rows(const cv::Mat& rows, SampleCoding coding, std::endian order,
                     PendingFile& file) {
   std::vector<uint8_t> bytes(coding.bytes_for(static_cast<size_t>(rows.cols) * rows.channels()));

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <opencv2/core/mat.hpp>
+#include <optional>
 #include <span>
 
 #include "ador/io/files.hpp"
@@ -31,6 +32,10 @@ struct SampleCoding {
   void decode(std::span<const uint8_t> bytes, cv::Mat row) const;
   void encode(const cv::Mat& row, std::span<uint8_t> bytes) const;
 };
+
+/// The whole number from `lowest` to `highest` that is nearest to a measurement, other than
+/// `missing`, which would mark it as not measured. A NaN gives the lowest.
+double nearest_sample(double value, double lowest, double highest, std::optional<double> missing);
 
 /// Appends rows of samples, with nothing between them.
 void write_raw_rows(const cv::Mat& rows, SampleCoding coding, std::endian order, PendingFile& file);

@@ -164,39 +164,30 @@ void tune_for_ringing(const ImageComparisonOptions& options, ImageComparison& co
                   options.settings.iterations ? "" : " and step count"));
 }
 
-cv::Mat run_on_volume(const Contender& contender, const ImageComparisonOptions& options,
-                      const Progress& progress) {
-  const Stack& stack = options.stack;
-  return stack.filtered(options.noisy, [&](std::vector<cv::Mat>& slices) {
-    if (contender.edge.empty()) {
-      denoise_3d(slices, slices, stack.spacing, {options.settings.sigma}, progress);
-      return;
-    }
-    PeronaMalikOptions settings = settings_of(contender, options.settings);
-    settings.iterations = contender.tuned.iterations;
-    perona_malik_3d(slices, slices, stack.spacing, settings, progress);
-  });
-}
-
 void run(const Contender& contender, const ImageComparisonOptions& options, cv::Mat& result,
          const Progress& progress) {
-  if (options.stack.is_volume()) {
-    result = run_on_volume(contender, options, progress);
-  } else if (contender.edge.empty() && contender.is_ador) {
-    reduce_oscillations(options.noisy, result, {}, progress);
-  } else if (contender.edge.empty()) {
-    denoise(options.noisy, result, {options.settings.sigma}, progress);
-  } else {
-    PeronaMalikOptions settings = settings_of(contender, options.settings);
-    settings.iterations = contender.tuned.iterations;
+  const Stack& stack = options.stack;
+  if (contender.edge.empty()) {
     if (contender.is_ador) {
-      reduce_oscillations(
-          options.noisy, result,
-          {.edge = settings.edge, .kappa = settings.kappa, .iterations = settings.iterations},
-          progress);
+      reduce_oscillations(options.noisy, result, {}, progress);
     } else {
-      perona_malik(options.noisy, result, settings, progress);
+      result = denoised(options.noisy, stack, {options.settings.sigma}, progress);
     }
+    return;
+  }
+  PeronaMalikOptions settings = settings_of(contender, options.settings);
+  settings.iterations = contender.tuned.iterations;
+  if (contender.is_ador) {
+    reduce_oscillations(
+        options.noisy, result,
+        {.edge = settings.edge, .kappa = settings.kappa, .iterations = settings.iterations},
+        progress);
+  } else if (stack.is_volume()) {
+    result = stack.filtered(options.noisy, [&](std::vector<cv::Mat>& slices) {
+      perona_malik_3d(slices, slices, stack.spacing, settings, progress);
+    });
+  } else {
+    perona_malik(options.noisy, result, settings, progress);
   }
 }
 

@@ -26,10 +26,13 @@ double signal_squared(double mean) {
   return std::max(0.0, mean * mean - 2 + rician_variance(mean));
 }
 
-double sigma_at(const Stabiliser& stabiliser, double brightness) {
-  const cv::Mat1f stabilised(1, 1);
-  stabiliser.forward(cv::Mat1d(1, 1, brightness), stabilised);
-  return stabiliser.inverse(stabilised(0)).second;
+std::vector<double> sigmas_at(const Stabiliser& stabiliser, const std::vector<double>& levels) {
+  const cv::Mat1f stabilised(1, static_cast<int>(levels.size()));
+  stabiliser.forward(cv::Mat(levels).reshape(1, 1), stabilised);
+  std::vector<double> sigmas(levels.size());
+  std::transform(stabilised.begin(), stabilised.end(), sigmas.begin(),
+                 [&](float u) { return stabiliser.inverse(u).second; });
+  return sigmas;
 }
 
 double quantile_of(std::vector<double>& values, double share) {
@@ -96,14 +99,20 @@ std::optional<double> rician_sigma(const cv::Mat& sample, const NoiseModel& nois
   }
   const Stabiliser& curve = noise.stabilisers[0];
   const double dark = quantile_of(means, 0.01);
-  std::vector<double> bright = means;
-  std::erase_if(bright, [&](double mean) { return mean < kBright * sigma_at(curve, mean); });
+  const std::vector<double> sigmas = sigmas_at(curve, means);
+  std::vector<double> bright;
+  for (size_t i = 0; i < means.size(); ++i) {
+    if (means[i] >= kBright * sigmas[i]) {
+      bright.push_back(means[i]);
+    }
+  }
   if (bright.size() < kLeastCount) {
     return std::nullopt;
   }
-  const double sigma = sigma_at(curve, quantile_of(bright, 0.5));
+  const double sigma = sigmas_at(curve, {quantile_of(bright, 0.5)})[0];
   // Photon noise, by contrast, goes on growing with the brightness.
-  const double darkest = sigma_at(curve, dark) / (sigma * std::sqrt(rician_variance(dark / sigma)));
+  const double darkest =
+      sigmas_at(curve, {dark})[0] / (sigma * std::sqrt(rician_variance(dark / sigma)));
   const bool is_rician = dark > kLowestLocalMean * sigma && dark < kDark * sigma &&
                          darkest > 0.88 && thins_out_towards_zero(samples, means, sigma);
   return is_rician ? std::optional(sigma) : std::nullopt;

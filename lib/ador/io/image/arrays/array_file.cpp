@@ -68,13 +68,12 @@ std::vector<uint8_t> ArrayCoding::encode(const cv::Mat& rows) const {
     stored.reshape(1).convertTo(samples, CV_64F);
     for (double& value : samples) {
       const double exact = (value - offset) / slope;
-      value = sample.kind == SampleCoding::Kind::Float
-                  ? exact
-                  : std::clamp(std::nearbyint(exact), lowest, highest);
       if (blank && std::isnan(exact)) {
         value = *blank;
-      } else if (value == blank && !only_changes_sign()) {  // a measurement must not go missing
-        value += value == lowest || (exact > value && value < highest) ? 1 : -1;
+      } else if (sample.kind == SampleCoding::Kind::Float) {
+        value = exact;
+      } else {
+        value = nearest_sample(exact, lowest, highest, only_changes_sign() ? std::nullopt : blank);
       }
     }
     samples.convertTo(stored = cv::Mat(), stored_depth());

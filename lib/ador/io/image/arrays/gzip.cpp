@@ -17,10 +17,20 @@ constexpr uint64_t kBestCompression = 1032;  // that deflate can reach
 Ungzipped::Ungzipped(const Path& path) : file_(path) {
   if (read_start(path, kGzipSignature.size()) == kGzipSignature) {
     gzip_.reset(gzopen(path.c_str(), "rb"));
-    if (!gzip_) {
+    other_.reset(gzopen(path.c_str(), "rb"));
+    if (!gzip_ || !other_) {
       throw std::bad_alloc();
     }
   }
+}
+
+bool Ungzipped::seek(uint64_t at) {
+  // Unsigned, so that a stream that is past it counts as far away.
+  const auto distance = [&](const Stream& stream) { return at - gztell(stream.get()); };
+  if (distance(other_) < distance(gzip_)) {
+    gzip_.swap(other_);
+  }
+  return gzseek(gzip_.get(), static_cast<z_off_t>(at), SEEK_SET) >= 0;
 }
 
 bool Ungzipped::holds(uint64_t count) {
@@ -32,16 +42,13 @@ bool Ungzipped::holds(uint64_t count) {
   }
   // A whole file of one member ends with its length. Any other has to be read through.
   const uint64_t stated = read_integer(file_.read(file_.size() - 4, 4), 0, 4, std::endian::little);
-  return stated == (count & UINT32_MAX) ||
-         (gzseek(gzip_.get(), static_cast<z_off_t>(count - 1), SEEK_SET) >= 0 &&
-          gzgetc(gzip_.get()) >= 0);
+  return stated == (count & UINT32_MAX) || (seek(count - 1) && gzgetc(gzip_.get()) >= 0);
 }
 
 void Ungzipped::read(uint64_t at, std::span<uint8_t> bytes) {
   if (!gzip_) {
     file_.read(at, bytes);
-  } else if (gzseek(gzip_.get(), static_cast<z_off_t>(at), SEEK_SET) < 0 ||
-             gzfread(bytes.data(), 1, bytes.size(), gzip_.get()) != bytes.size()) {
+  } else if (!seek(at) || gzfread(bytes.data(), 1, bytes.size(), gzip_.get()) != bytes.size()) {
     throw Error("its compressed data are damaged, or end early");
   }
 }

@@ -8,7 +8,8 @@ namespace ador::detail {
 
 inline constexpr std::string_view kGzipSignature = "\x1f\x8b";
 
-/// A file's content, whether it is gzipped or not. If it is, going back starts again from the top.
+/// A file's content, whether it is gzipped or not. Going back in a gzipped stream starts again from
+/// the top, so there are two, and reading each of many volumes twice costs two passes in all.
 class Ungzipped {
  public:
   explicit Ungzipped(const Path& path);
@@ -27,8 +28,13 @@ class Ungzipped {
   void check_rest();
 
  private:
+  using Stream = std::unique_ptr<gzFile_s, int (*)(gzFile)>;
+
+  [[nodiscard]] bool seek(uint64_t at);
+
   InputFile file_;
-  std::unique_ptr<gzFile_s, int (*)(gzFile)> gzip_{nullptr, gzclose};
+  Stream gzip_{nullptr, gzclose};  // the one that was read last
+  Stream other_{nullptr, gzclose};
 };
 
 /// Compresses what it is given into a file.
