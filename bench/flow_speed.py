@@ -19,8 +19,8 @@ GRID_SIZES = [round(25 * 2 ** (i / 2)) for i in range(17)]
 MOST_SECONDS = 5
 
 
-def ours(method: str, case: str, cells: int, truth: Density) -> tuple[float, float]:
-    flow = ador.run_case(case, cells=cells, settings=FINAL_ONLY | {"scheme.method": method})
+def ours(scheme: dict[str, str], case: str, cells: int, truth: Density) -> tuple[float, float]:
+    flow = ador.run_case(case, cells=cells, settings=FINAL_ONLY | scheme)
     points = [flow.x] if flow.y is None else np.meshgrid(flow.x, flow.y)
     return flow.seconds, float(np.mean(abs(flow.fields["rho"][-1] - truth(*points))))
 
@@ -34,8 +34,9 @@ def theirs(
 
 def solvers(dimensions: int) -> dict[str, Solver]:
     found: dict[str, Solver] = {
-        "ador": partial(ours, "automatic"),
-        "ador, weno5-z": partial(ours, "weno5-z"),
+        "ador --fast": partial(ours, {"scheme.stepper": "one-step"}),
+        "ador": partial(ours, {}),
+        "ador, weno5-z": partial(ours, {"scheme.method": "weno5-z"}),
     }
     if installed("clawpack"):
         found["PyClaw classic"] = partial(theirs, "Claw")
@@ -61,15 +62,15 @@ def seconds_of(solver: Solver, case: str, cells: int) -> float:
 def same_grid() -> None:
     """riemann-2d on 400 by 400 cells to t = 0.3, on one thread."""
     ador.set_threads(1)
-    names = ("ador", "ador, weno5-z", "PyClaw classic", "SharpClaw WENO5")
+    names = ("ador --fast", "ador", "ador, weno5-z", "PyClaw classic", "SharpClaw WENO5")
     runs: dict[str, Callable[[], float]] = {
         name: partial(seconds_of, solver, "riemann-2d", 400)
         for name, solver in solvers(2).items()
         if name in names
     }
     seconds = least_of(runs, rounds=2, patience=np.inf)
-    rows: list[list[str | float]] = [[k, s, s / seconds["ador"]] for k, s in seconds.items()]
-    print_table(["Solver", "Seconds", "Over ador"], rows)
+    rows: list[list[str | float]] = [[k, s, s / seconds[names[0]]] for k, s in seconds.items()]
+    print_table(["Solver", "Seconds", "Over --fast"], rows)
 
 
 def cost_of_error(solver: Solver, case: str, truth: Density, wanted: float) -> tuple[float, ...]:
@@ -107,7 +108,7 @@ def same_error_rows() -> Iterator[list[str | float]]:
 def same_error() -> None:
     """The time to reach a mean error in density, on one thread."""
     ador.set_threads(1)
-    print_table(["Case", "Solver", "Error", "Cells", "Seconds", "Over ador"], same_error_rows())
+    print_table(["Case", "Solver", "Error", "Cells", "Seconds", "Over --fast"], same_error_rows())
 
 
 def scaling() -> None:

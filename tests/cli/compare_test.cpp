@@ -156,7 +156,8 @@ TEST_F(CompareCommand, TinyAndConstantImagesAreNoTrouble) {
 TEST_F(CompareCommand, FlowRowsCanBeRerunAndABlowUpIsARow) {
   const auto rows = succeed(
       "compare burgers-shock --edges butterworth,constant --set time.dt=0.008 -o out")["results"];
-  ASSERT_EQ(rows.size(), 9);
+  ASSERT_EQ(rows.size(), 10);
+  EXPECT_THAT(contents("out/results.csv"), HasSubstr("--set scheme.stepper=one-step"));
   EXPECT_EQ(rerun(rows[0])["errors"]["u"]["l1"], rows[0]["error"]);
   EXPECT_THAT(rows.back()["outcome"].get<std::string>(), HasSubstr("blew up"));
   EXPECT_THAT(contents("out/results.csv"), HasSubstr("log-square --set scheme.diffusion=0.0015"));

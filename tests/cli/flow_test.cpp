@@ -40,6 +40,29 @@ TEST_F(FlowCommand, AGridOfManyPiecesIsWrittenAndMeasuredWhole) {
   EXPECT_EQ(std::count(csv.begin(), csv.end(), '\n'), 70002);
 }
 
+TEST_F(FlowCommand, FastIsTheOneStepStepperAndResumes) {
+  succeed("flow lax --set scheme.stepper=one-step --set 'time.outputs=[0.05]' -o set");
+  succeed("flow lax --fast --set scheme.method=automatic --set time.end=0.05 -o fast");
+  succeed("flow -o fast --resume --set time.end=0.14");
+  EXPECT_EQ(contents("fast/frame-0002.csv"), contents("set/frame-0002.csv"));
+  EXPECT_THAT(ador("flow --show sod --fast").out, HasSubstr("one-step"));
+  expect_failure("flow shear-layer --fast", 2, "serves gas, water and scalar laws");
+  expect_failure("flow burgers-shock --fast", 2, "--set scheme.method=automatic");
+  expect_failure("flow sod --fast --set scheme.stencil=dsc", 2, "its own stencil");
+  expect_failure("flow sod --fast --set time.cfl=1.5", 2, "use at most 1");
+}
+
+TEST_F(FlowCommand, FullSizeOnlyALongRunWithShocksMentionsFast) {
+  const std::string longer = "flow sod --force --cells 8000 ";
+  EXPECT_THAT(ador(longer).out, HasSubstr("--fast"));
+  for (const std::string& words :
+       {longer + "--fast", std::string("flow lax"),
+        longer + "--set initial.p=1 --set 'initial.rho=1 + x' --set time.end=0.4"}) {
+    EXPECT_THAT(ador(words).out,
+                testing::AllOf(HasSubstr("Drift"), testing::Not(HasSubstr("--fast"))));
+  }
+}
+
 TEST_F(FlowCommand, AShownCaseRunsAsAFile) {
   put("mine.toml", ador("flow --show burgers-shock").out);
   succeed("flow mine.toml --set time.end=0.1");

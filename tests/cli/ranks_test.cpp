@@ -61,6 +61,13 @@ TEST_F(RanksCommand, OneToFourWriteTheSameBytes) {
   expect_same("kpp --cells 30 --set time.end=0.1");
 }
 
+TEST_F(RanksCommand, OneStepWritesTheSameBytes) {
+  expect_same_files("riemann-2d --fast --cells 70x45 --set time.end=0.06", {2, 3});
+  expect_same_files("double-mach --fast --cells 48 --set time.end=0.02 --set 'source.rho_v=-rho*t'",
+                    {3});
+  expect_same_files("kpp --fast --cells 30 --set time.end=0.3 --set reynolds=50", {3});
+}
+
 TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
   const auto expect_same = [&](const std::string& arguments) { expect_same_files(arguments, {3}); };
   expect_same("double-mach --cells 64 --set time.end=0.02");  // cut between rows

@@ -56,6 +56,15 @@ inline cv::Vec2d bounds_of(const History& history, std::string_view name) {
   return bounds;
 }
 
+inline const std::string kFast = "scheme.stepper=one-step";
+
+/// Settings for the default stepper, and for `--fast`.
+inline const std::vector<std::string> kBothSteppers{"scheme.method=automatic", kFast};
+
+inline double variation(const cv::Mat1d& line) {
+  return cv::norm(line.colRange(1, line.cols), line.colRange(0, line.cols - 1), cv::NORM_L1);
+}
+
 /// The mean error of the first field, at the end.
 inline double last_error(const History& history) { return history.errors.back().at(0).mean; }
 

@@ -81,6 +81,10 @@ void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Conso
   for (const std::string& warning : summary.warnings) {
     console.say("Warning: " + warning);
   }
+  if (summary.suggests_fast) {
+    console.say(
+        "This flow has shocks. With --fast they are as sharp, in about a sixth of the time.");
+  }
   console.say(fmt::format("The last frame is {}. Look at {}", summary.outputs.back().file.string(),
                           summary.picture.string()));
 }
@@ -92,7 +96,7 @@ class Flow : public Verb {
             "Run a fluid case, built in or from a file.",
             {"ador flow burgers-shock -o run",
              "ador flow --show burgers-shock > mine.toml && ador flow mine.toml -o mine",
-             "ador flow -o run --resume --set time.end=4",
+             "ador flow double-mach --fast", "ador flow -o run --resume --set time.end=4",
              "mpirun -n 4 ador flow riemann-2d --cells 1000 -o large"},
             {{"case", "CASE|FILE", &case_, "A built-in case, or a .toml file",
               detail::built_in_case_names()},
@@ -101,6 +105,8 @@ class Flow : public Verb {
              {"--cells", "N|NxM", &cells_, "The size of the grid; N alone keeps its proportions"},
              {"--set", "KEY=VALUE", &settings_,
               "Change a key, as in time.end=2; with no value, remove it"},
+             {"--fast", "", &fast_,
+              "Several times quicker, and as sharp at shocks; of second order in time"},
              {"--resume", "", &resume_, "Go on from the last frame in DIR"},
              {"--list", "", &list_, "List the built-in cases"},
              {"--show", "CASE", &show_, "Print a case's file, ready to edit",
@@ -110,7 +116,10 @@ class Flow : public Verb {
   [[nodiscard]] bool runs_distributed() const override { return true; }
 
   void run(Console& console, Json& record) override {
-    const detail::CaseEdits edits{settings_, cells_.value_or("")};
+    detail::CaseEdits edits{settings_, cells_.value_or("")};
+    if (fast_) {  // last, since setting the method starts the scheme afresh
+      edits.settings.emplace_back("scheme.stepper=one-step");
+    }
     detail::require(!(list_ || show_) || !(case_ || output_ || resume_),
                     "--list and --show run nothing; give them without a case or -o");
     if (list_) {
@@ -121,7 +130,7 @@ class Flow : public Verb {
     } else if (show_) {
       const detail::CaseSource source = detail::find_case(*show_);
       const std::string file =
-          settings_.empty() && !cells_ ? source.text : read_case(source, edits).text;
+          edits.settings.empty() && !cells_ ? source.text : read_case(source, edits).text;
       record["case_file"] = file;
       fmt::print("{}", console.json || !console.communicator().is_root() ? "" : file);
     } else {
@@ -161,6 +170,7 @@ class Flow : public Verb {
   std::optional<std::string> output_;
   std::optional<std::string> cells_;
   std::vector<std::string> settings_;
+  bool fast_ = false;
   bool resume_ = false;
   bool list_ = false;
   std::optional<std::string> show_;

@@ -2,12 +2,14 @@
 //
 //     F = g F_upwind7 + (1 - g) F_limited2,    g = edge(s),    s^2 = E / B
 //
-// `F_upwind7` is seventh-order upwind and `F_limited2` a second-order TVD flux, both with local
+// `F_upwind7` is seventh-order upwind and `F_limited2` a limited second-order flux, both with local
 // Lax-Friedrichs splitting. `E` is the energy of the fifth differences, and `B` the least energy of
 // the first three differences nearby. Dividing by the smoothest neighbour tells a jump from a short
-// wave. Diffusion that an edge function switches on is the idea of Wei's ADOR; docs/methods.md has
-// the details. `reduce_oscillations` runs the sensor and the limited flux on images. Included once
-// for each SIMD target.
+// wave. At a jump that stands alone, the limited slope is steepened too.
+//
+// Diffusion and edge enhancement that an edge function switches on are the ideas of Wei's ADOR;
+// docs/methods.md has the details. `reduce_oscillations` runs the sensor and the limited flux on
+// images. Included once for each SIMD target.
 #if defined(ADOR_DIFFUSION_EDGE_FLUX_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef ADOR_DIFFUSION_EDGE_FLUX_INL
 #undef ADOR_DIFFUSION_EDGE_FLUX_INL
@@ -53,15 +55,41 @@ HWY_INLINE std::array<Doubles, kCount - 1> differences(const std::array<Doubles,
   return result;
 }
 
-/// A slope limiter in Sweby's TVD region: the smaller of two slopes of one sign, raised towards the
-/// larger by `compression`, but at most doubled. It is 0 at an extremum. Compression 0 is minmod,
-/// 1/2 monotonized central, and 1 superbee.
-HWY_INLINE Doubles limited_slope(Doubles a, Doubles b, Doubles compression) {
-  const Doubles low = hn::Min(hn::Abs(a), hn::Abs(b));
-  const Doubles high = hn::Max(hn::Abs(a), hn::Abs(b));
-  const Doubles slope = hn::Min(low + low, hn::MulAdd(compression, high - low, low));
-  return hn::IfThenElseZero(a * b > splat(0), hn::CopySignToAbs(slope, a));
-}
+/// A slope limiter, as bounds on how far a face's value may lie from its upwind cell's. Each is a
+/// factor on a jump: the one behind that cell, the one across the face, and their sum.
+struct SlopeLimiter {
+  Doubles behind;
+  Doubles across;
+  Doubles both;
+
+  /// 1/2 gives minmod, and 1 monotonized central.
+  static HWY_INLINE SlopeLimiter up_to(double bound) {
+    return {splat(bound), splat(bound), splat(0.25)};
+  }
+
+  /// It is 0 at an extremum.
+  HWY_INLINE Doubles operator()(Doubles p, Doubles q) const {
+    const Doubles size =
+        hn::Min(hn::Min(behind * hn::Abs(p), across * hn::Abs(q)), both * hn::Abs(p + q));
+    return hn::IfThenElseZero(p * q > splat(0), hn::CopySignToAbs(size, p));
+  }
+
+  /// Edge enhancement, by a `steepness` from 0 to 1: the face's value goes towards the next cell's.
+  [[nodiscard]] HWY_INLINE SlopeLimiter steepened(Doubles steepness) const {
+    return {hn::MulAdd(splat(2.5), steepness, behind), across,
+            hn::MulAdd(splat(0.5), steepness, both)};
+  }
+
+  /// The same for the mean value over a step in which the wave moves `courant` cells. The room for
+  /// steepening shrinks as that grows, so that it stays total variation diminishing.
+  [[nodiscard]] HWY_INLINE SlopeLimiter steepened(Doubles steepness, Doubles courant) const {
+    const Doubles rest = splat(1) - courant;
+    const Doubles room = hn::Max(splat(0), hn::NegMulAdd(splat(1.5), hn::Abs(courant), splat(1)));
+    return {rest * steepened(steepness * room).behind,
+            hn::MulAdd(splat(0.5) * steepness, courant, rest * across),
+            rest * steepened(steepness).both};
+  }
+};
 
 HWY_INLINE Doubles sum_of_squares(const std::array<Doubles, 3>& values) {
   return hn::MulAdd(values[1], values[1], values[0] * values[0] + values[2] * values[2]);
@@ -118,6 +146,8 @@ HWY_INLINE Doubles limit_wide_flux(const FaceStencil& field, Doubles wide, Doubl
 struct EdgeSensor {
   Doubles roughness;  ///< `E`
   Doubles slopes;     ///< `B`, which is never 0
+  Doubles jumps;      ///< the sum of the squares of the middle five
+  Doubles isolated;   ///< `E`, less what the slopes on either side tell against a lone jump
   Doubles seventh_difference;
 
   HWY_INLINE EdgeSensor(const std::array<Doubles, 7>& a, Doubles scale) {
@@ -132,18 +162,43 @@ struct EdgeSensor {
     slopes = hn::Min(hn::Min(hn::Min(slope_at(1), slope_at(2)), hn::Min(slope_at(4), slope_at(5))),
                      slope_at(3)) +
              negligible_in(scale);
+    const auto pair_at = [&](size_t j) HWY_ATTR { return a[j] * a[j] + a[6 - j] * a[6 - j]; };
+    jumps = hn::MulAdd(a[3], a[3], pair_at(2)) + pair_at(1);
+    isolated = hn::NegMulAdd(splat(100), hn::Min(a[1] * a[1], a[5] * a[5]),
+                             hn::NegMulAdd(splat(40), pair_at(0), roughness));
     seventh_difference = differences(differences(fourth))[0];
   }
 };
 
+/// How much a wave is a lone jump across the axis, from 0 to 1. Its `EdgeSensor::isolated` must
+/// reach the `jumps` of all waves together. That of a smooth hump does not, nor that of a kink or a
+/// step on a slope, which steepening would turn into stairs. Without the weight for the edge's
+/// direction, a disc would become an octagon.
+class Abruptness {
+ public:
+  HWY_INLINE Abruptness(Doubles jumps, Doubles transverse_jump)
+      : jumps_(jumps),
+        factor_(splat(1) /
+                hn::MulAdd(splat(10) * transverse_jump, transverse_jump, jumps + splat(1e-280))) {}
+
+  HWY_INLINE Doubles operator()(Doubles isolated) const {
+    const Doubles excess = hn::NegMulAdd(splat(0.9), jumps_, isolated);
+    return hn::Min(hn::Max(excess, splat(0)), jumps_) * factor_;
+  }
+
+ private:
+  Doubles jumps_;
+  Doubles factor_;
+};
+
 /// `F_limited2`, less the mean of the two cells' fluxes.
-HWY_INLINE Doubles limited_diffusion(const FaceStencil& field, Doubles compression) {
+HWY_INLINE Doubles limited_diffusion(const FaceStencil& field, const SlopeLimiter& rightward,
+                                     const SlopeLimiter& leftward) {
   const auto& [a, b, speed, scale] = field;
-  const Doubles rightward =
-      limited_slope(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3]), compression);
-  const Doubles leftward = limited_slope(hn::NegMulAdd(speed, a[3], b[3]),
-                                         hn::NegMulAdd(speed, a[4], b[4]), compression);
-  return hn::MulSub(splat(0.25), rightward - leftward, splat(0.5) * speed * a[3]);
+  const Doubles offsets =
+      rightward(hn::MulAdd(speed, a[2], b[2]), hn::MulAdd(speed, a[3], b[3])) -
+      leftward(hn::NegMulAdd(speed, a[4], b[4]), hn::NegMulAdd(speed, a[3], b[3]));
+  return splat(0.5) * hn::NegMulAdd(speed, a[3], offsets);
 }
 
 /// Replaces each `(s / kappa)^2` by `g`.
@@ -153,27 +208,56 @@ HWY_NOINLINE inline void apply_any_edge(const EdgeFunction& edge, std::span<Doub
   }
 }
 
-/// Returns `F` less the mean of the two cells' fluxes. `central` is the high-order central flux,
-/// less that same mean.
+/// What the flux needs of the characteristic variables at a face, besides their jumps.
+template <size_t kCount>
+struct FaceWaves {
+  using Each = std::array<Doubles, kCount>;
+
+  Each central;            ///< the high-order central flux, less the mean of the two cells'
+  const Each& damping;     ///< the speed that scales the super diffusion
+  const Each& steepening;  ///< how far each may be steepened, from 0 to 1
+  Doubles transverse;      ///< the jump from cell to cell along the face, in their unit
+  /// For a flux that is the mean over a step: the signed wave speeds, and dt/dx.
+  Each velocity;
+  Doubles step_ratio;
+};
+
+/// Returns `F` less the mean of the two cells' fluxes.
 class EdgeControlledFlux {
  public:
-  explicit EdgeControlledFlux(const EdgeFunction& edge)
+  EdgeControlledFlux(const EdgeFunction& edge, const SlopeLimiter& limiter)
       : edge_(edge),
         is_butterworth_(EdgeAccess::table(edge) == nullptr &&
                         EdgeAccess::shape(edge) == Edge::Butterworth),
-        kappa_squared_(edge.kappa() * edge.kappa()) {}
+        kappa_(edge.kappa()),
+        limiter_(limiter) {}
 
   /// It takes all characteristic variables at once, so that their divisions overlap.
-  template <size_t kCount>
-  HWY_INLINE std::array<Doubles, kCount> operator()(
-      const std::array<FaceStencil, kCount>& fields, std::array<Doubles, kCount> central,
-      const std::array<Doubles, kCount>& compression) const {
-    std::array<Doubles, kCount> g;
+  template <bool kIsMeanOverStep, size_t kCount>
+  HWY_INLINE std::array<Doubles, kCount> through(const std::array<FaceStencil, kCount>& fields,
+                                                 const FaceWaves<kCount>& waves) const {
+    std::array<Doubles, kCount> flux;
+    std::array<Doubles, kCount> roughness;
+    std::array<Doubles, kCount> slopes;
+    std::array<Doubles, kCount> steepness;
+    Doubles jumps = splat(0);
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
       const EdgeSensor sensor(fields[k].value, fields[k].scale);
-      central[k] = central[k] + super_diffusion(fields[k].speed, sensor.seventh_difference);
-      g[k] = sensor.roughness / (splat(kappa_squared_) * sensor.slopes);
+      flux[k] = waves.central[k] + super_diffusion(waves.damping[k], sensor.seventh_difference);
+      roughness[k] = sensor.roughness;
+      steepness[k] = sensor.isolated;
+      slopes[k] = sensor.slopes;
+      jumps = k == 0 ? sensor.jumps : jumps + sensor.jumps;
+    }
+    const Abruptness abruptness(jumps, waves.transverse);
+    std::array<Doubles, kCount> g;
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kCount; ++k) {
+      steepness[k] = waves.steepening[k] * abruptness(steepness[k]);
+      // The seventh-order flux would ring beside a steepened jump, so kappa falls to a fifth.
+      const Doubles kappa = hn::NegMulAdd(splat(0.8 * kappa_), steepness[k], splat(kappa_));
+      g[k] = roughness[k] / (kappa * kappa * slopes[k]);
     }
     if (HWY_LIKELY(is_butterworth_)) {
 #pragma GCC unroll 4
@@ -185,16 +269,30 @@ class EdgeControlledFlux {
     }
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
-      const Doubles sharp = limited_diffusion(fields[k], compression[k]);
-      central[k] = hn::MulAdd(g[k], central[k] - sharp, sharp);
+      Doubles sharp;
+      if constexpr (kIsMeanOverStep) {
+        const Doubles velocity = waves.velocity[k];
+        // Inside a shock that barely moves, the waves are much faster than their average. Moving
+        // both halves on by part of the difference damps the ripples that it would shed.
+        const Doubles lag =
+            hn::Max(splat(0), hn::MulSub(splat(0.5), fields[k].speed, hn::Abs(velocity)));
+        sharp = limited_diffusion(
+            fields[k], limiter_.steepened(steepness[k], waves.step_ratio * (lag + velocity)),
+            limiter_.steepened(steepness[k], waves.step_ratio * (lag - velocity)));
+      } else {
+        const SlopeLimiter limiter = limiter_.steepened(steepness[k]);
+        sharp = limited_diffusion(fields[k], limiter, limiter);
+      }
+      flux[k] = hn::MulAdd(g[k], flux[k] - sharp, sharp);
     }
-    return central;
+    return flux;
   }
 
  private:
   const EdgeFunction& edge_;
   bool is_butterworth_;
-  double kappa_squared_;
+  double kappa_;
+  SlopeLimiter limiter_;
 };
 
 }  // namespace ador::detail::HWY_NAMESPACE

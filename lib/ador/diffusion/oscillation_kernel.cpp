@@ -71,7 +71,8 @@ HWY_INLINE Doubles zigzag_in(const Jumps& a) {
   at_rest.value[2] = hn::Neg(a[2]);
   at_rest.value[3] = a[3];
   at_rest.value[4] = hn::Neg(a[4]);
-  return hn::MulAdd(splat(2), limited_diffusion(at_rest, splat(0)), a[3]);
+  const SlopeLimiter minmod = SlopeLimiter::up_to(0.5);
+  return hn::MulAdd(splat(2), limited_diffusion(at_rest, minmod, minmod), a[3]);
 }
 
 HWY_INLINE Doubles overshoot_in(const Jumps& a, const EdgeFunction& edge, Doubles over_kappa) {
@@ -97,7 +98,7 @@ HWY_INLINE Doubles overshoot_in(const Jumps& a, const EdgeFunction& edge, Double
       hn::Min(turn, hn::MulAdd(splat(0.5), texture, splat(0.25) * turn * (turn * over_range)));
   const Doubles ratio = peak * over_range * over_kappa;
   return edge_of(kTag, edge, ratio * ratio) *
-         limited_slope(splat(kOvershootShare) * a[3], hn::CopySignToAbs(turn, a[3]), zero);
+         hn::CopySignToAbs(hn::Min(splat(kOvershootShare) * hn::Abs(a[3]), turn), a[3]);
 }
 
 // 1 - g, with the flow's sensor summed over the channels.

@@ -168,6 +168,15 @@ void validate_scheme(const Problem& problem, const Equation& equation) {
                     "is adi, which is limited to ", AdiSolver::kMaxPoints,
                     " points along an axis; use rk4");
   }
+  if (scheme.stepper == Scheme::Stepper::OneStep) {
+    const Setting stepper{"scheme.stepper"};
+    stepper.require(equation.is_hyperbolic(),
+                    "is one-step (--fast), which serves gas, water and scalar laws; leave it out");
+    stepper.require(scheme.method == Scheme::Method::Automatic &&
+                        scheme.stencil.weights(1) == Scheme().stencil.weights(1),
+                    "is one-step (--fast), which needs the automatic method and its own stencil; "
+                    "add --set scheme.method=automatic, or leave it out");
+  }
 }
 
 void validate_schedule(const Problem& problem) {

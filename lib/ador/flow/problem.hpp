@@ -39,7 +39,7 @@ struct Schedule {
 
 struct Scheme {
   enum class Method { Automatic, Weno, Paper };
-  enum class Stepper { SspRungeKutta3, SspRungeKutta4, RungeKutta4, Adi };
+  enum class Stepper { SspRungeKutta3, SspRungeKutta4, RungeKutta4, Adi, OneStep };
 
   Method method = Method::Automatic;
   std::optional<Stepper> stepper;     ///< unset for the one that `stepping_of` picks

@@ -8,7 +8,7 @@ namespace {
 
 class RandomCase {
  public:
-  explicit RandomCase(int seed) : random_(0x9E3779B97F4A7C15U * (seed + 1)) {
+  RandomCase(int seed, bool is_fast) : random_(0x9E3779B97F4A7C15U * (seed + 1)) {
     const int kind = random_.uniform(0, 5);
     is_planar_ = kind == 4 || one_in(2);
     has_mass_ = kind < 2;
@@ -35,6 +35,10 @@ class RandomCase {
     }
     text += fmt::format("time = {{ end = 0.3, outputs = [{}, {}] }}\n", between(0, 0.3),
                         between(0, 0.3));
+    if (is_fast && kind != 4) {
+      text += "scheme.stepper = 'one-step'\n";
+      return;
+    }
     text += one_in(2) ? fmt::format("scheme.stepper = '{}'\n",
                                     has_mass_ ? pick({"ssp-rk3", "ssp-rk4"})
                                               : pick({"ssp-rk3", "ssp-rk4", "rk4"}))
@@ -149,9 +153,9 @@ Frame resumed_after(int steps, Problem problem) {
   return last;
 }
 
-void expect_sound_budgets(int first_seed, int last_seed) {
+void expect_sound_budgets(int first_seed, int last_seed, bool is_fast = false) {
   for (int seed = first_seed; seed < last_seed; ++seed) {
-    const std::string content = RandomCase(seed).text;
+    const std::string content = RandomCase(seed, is_fast).text;
     SCOPED_TRACE(fmt::format("seed {}:\n{}", seed, content));
     const History straight = run_text(content);
     for (const auto& [name, drift] : straight.drift) {
@@ -169,9 +173,14 @@ void expect_sound_budgets(int first_seed, int last_seed) {
 
 }  // namespace
 
-TEST(RandomCases, AFewBalanceAndResumeToTheByte) { expect_sound_budgets(0, 12); }
+TEST(RandomCases, AFewBalanceAndResumeToTheByte) {
+  expect_sound_budgets(0, 12);
+  expect_sound_budgets(0, 12, true);
+}
 
 TEST(RandomCases, FullSizeThreeHundredBalanceAndResumeToTheByte) { expect_sound_budgets(12, 300); }
+
+TEST(RandomCases, FullSizeThreeHundredDoSoInOneStep) { expect_sound_budgets(12, 300, true); }
 
 TEST(Drift, ShowsWhatASchemeFailsToConserve) {
   const std::vector<std::string> ring{"boundary.x=periodic",

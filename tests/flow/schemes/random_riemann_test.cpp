@@ -6,7 +6,7 @@ namespace ador::test {
 namespace {
 
 // Pressure ratios to 1e8, density ratios to 1e4, Mach numbers to 20, and units from 1e-24 to 1e12.
-std::vector<std::string> random_tube(int seed) {
+std::vector<std::string> random_tube(int seed, const std::string& stepper) {
   cv::RNG random(0x9E3779B97F4A7C15U * (seed + 1));
   const auto decades = [&](double low, double high) {
     return std::pow(10, random.uniform(low, high));
@@ -31,7 +31,8 @@ std::vector<std::string> random_tube(int seed) {
           jump("rho", rho),
           jump("u", u),
           jump("p", p),
-          fmt::format("time.end={}", 0.4 * length / fastest)};
+          fmt::format("time.end={}", 0.4 * length / fastest),
+          "scheme.stepper=" + stepper};
 }
 
 // How far mass and energy are from where they should be, each against its own total: the mean
@@ -64,13 +65,13 @@ bool is_positive(const History& run) {
 
 // Shocks allow first order at best, and each tube must show it: on both grids, what is misplaced is
 // off by about a cell at most. Returns the orders, which scatter where the coarse run is lucky.
-cv::Mat1d expect_tubes_converge(int first_seed, int last_seed) {
+cv::Mat1d expect_tubes_converge(int first_seed, int last_seed, const std::string& stepper) {
   constexpr double kMaxErrorInCells = 1.5;
   cv::Mat1d orders;
   for (int seed = first_seed; seed < last_seed; ++seed) {
-    SCOPED_TRACE(fmt::format("seed {}: {}", seed, fmt::join(random_tube(seed), ", ")));
+    SCOPED_TRACE(fmt::format("seed {}: {}", seed, fmt::join(random_tube(seed, stepper), ", ")));
     const auto error_on = [&](int cells) {
-      const History run = run_case("sod", random_tube(seed), std::to_string(cells));
+      const History run = run_case("sod", random_tube(seed, stepper), std::to_string(cells));
       EXPECT_TRUE(is_positive(run));
       const double error = relative_error(run);
       EXPECT_LT(error * cells, kMaxErrorInCells);
@@ -85,21 +86,26 @@ cv::Mat1d expect_tubes_converge(int first_seed, int last_seed) {
 
 }  // namespace
 
-TEST(RandomRiemann, AFewFinishPositiveAndConverge) {
-  EXPECT_EQ(cv::countNonZero(expect_tubes_converge(0, 6) < 0.7), 0);
+class RandomRiemann : public testing::TestWithParam<std::string> {};
+
+TEST_P(RandomRiemann, AFewFinishPositiveAndConverge) {
+  EXPECT_EQ(cv::countNonZero(expect_tubes_converge(0, 6, GetParam()) < 0.7), 0);
 }
 
-TEST(RandomRiemann, FullSizeFiveHundredFinishPositiveAndConverge) {
-  const cv::Mat1d orders = expect_tubes_converge(6, 500);
+TEST_P(RandomRiemann, FullSizeFiveHundredFinishPositiveAndConverge) {
+  const cv::Mat1d orders = expect_tubes_converge(6, 500, GetParam());
   EXPECT_GT(cv::mean(orders)[0], 0.95);
-  EXPECT_LE(cv::countNonZero(orders < 0.7), orders.rows / 50);
+  EXPECT_LE(cv::countNonZero(orders < 0.7), orders.rows / (GetParam() == "one-step" ? 20 : 50));
 }
 
 // It takes minutes, so it runs only with --gtest_also_run_disabled_tests.
-TEST(RandomRiemann, DISABLED_AHundredThousandFinishPositive) {
+TEST_P(RandomRiemann, DISABLED_AHundredThousandFinishPositive) {
   for (int seed = 0; seed < 100'000; ++seed) {
-    EXPECT_TRUE(is_positive(record_history(built_in("sod", random_tube(seed), "100")))) << seed;
+    EXPECT_TRUE(is_positive(record_history(built_in("sod", random_tube(seed, GetParam()), "100"))))
+        << seed;
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Steppers, RandomRiemann, testing::Values("ssp-rk3", "one-step"));
 
 }  // namespace ador::test

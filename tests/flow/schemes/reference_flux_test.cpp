@@ -39,84 +39,159 @@ cv::Matx44d roe_eigenvectors(const Gas& left, const Gas& right) {
   // clang-format on
 }
 
-double edge_strength(const Line& w, double size) {
+// `a[4]` is across the face.
+Line jumps_in(const Line& w) {
   Line a{};
-  std::adjacent_difference(w.begin(), w.end(), a.begin());  // a[4] is across the face
+  std::adjacent_difference(w.begin(), w.end(), a.begin());
+  return a;
+}
+
+double roughness_of(const Line& a) {
   double roughness = 0;
   for (size_t j = 3; j <= 5; ++j) {
     roughness += std::pow(a[j - 2] - 4 * a[j - 1] + 6 * a[j] - 4 * a[j + 1] + a[j + 2], 2);
   }
+  return roughness;
+}
+
+double edge_strength(const Line& a, double size) {
   double smoothest = INFINITY;
   for (size_t j = 2; j <= 6; ++j) {
     smoothest = std::min(smoothest, a[j] * a[j] + std::pow((a[j + 1] - a[j - 1]) / 2, 2) +
                                         std::pow(a[j + 1] - 2 * a[j] + a[j - 1], 2));
   }
-  return std::sqrt(roughness / (smoothest + std::pow(1e-6 * size, 2)));
+  return std::sqrt(roughness_of(a) / (smoothest + std::pow(1e-6 * size, 2)));
 }
 
-double seventh_order_upwind(const Line& f) {
-  return (-3 * f[0] + 25 * f[1] - 101 * f[2] + 319 * f[3] + 214 * f[4] - 38 * f[5] + 4 * f[6]) /
-         420;
+double abruptness(const std::array<Line, 4>& all, const Line& a, double transverse) {
+  double jumps = 1e-280;
+  for (const Line& any : all) {
+    jumps += std::inner_product(&any[2], &any[7], &any[2], 0.0);
+  }
+  const double isolated =
+      roughness_of(a) - 40 * (a[1] * a[1] + a[7] * a[7]) - 100 * std::min(a[2] * a[2], a[6] * a[6]);
+  return std::clamp(isolated / jumps - 0.9, 0.0, 1.0) * jumps /
+         (jumps + 10 * transverse * transverse);
 }
 
-double limited_upwind(const Line& f, double compression) {
-  const double before = f[3] - f[2];
-  const double after = f[4] - f[3];
-  const double low = std::min(std::abs(before), std::abs(after));
-  const double high = std::max(std::abs(before), std::abs(after));
-  const double slope = std::min(2 * low, std::lerp(low, high, compression));
-  return f[3] + (before * after > 0 ? std::copysign(slope, after) / 2 : 0);
+// The mean, over the last `courant` cells before the face, of the polynomial whose cell means are
+// the first seven. Its integral from the face is interpolated by Lagrange's formula.
+double seventh_order_upwind(const Line& f, double courant) {
+  double mean = 0;
+  for (int node = -4; node <= 3; ++node) {
+    double integral = std::accumulate(f.begin(), f.begin() + 4 + node, 0.0) -
+                      std::accumulate(f.begin(), f.begin() + 4, 0.0);
+    for (int other = -4; other <= 3 && node != 0; ++other) {
+      integral *= other == node ? 1 : (other == 0 ? 1 : -courant - other) / (node - other);
+    }
+    mean += integral;
+  }
+  return mean;
 }
 
-// Steps 1 to 4. `carbuncle` is how strong a shock lies along the line of cells, from 0 to 1.
-cv::Vec4d edge_controlled_flux(const std::array<Gas, 8>& cells, double carbuncle) {
+double limited_upwind(const Line& f, double steepness, double courant) {
+  const double p = f[3] - f[2];
+  const double q = f[4] - f[3];
+  const double room = std::max(0.0, 1 - 1.5 * std::abs(courant));
+  const double offset = std::min({(1 - courant) * (1 + 2.5 * steepness * room) * std::abs(p),
+                                  (1 - courant + steepness * courant / 2) * std::abs(q),
+                                  (1 - courant) * (1 + 2 * steepness) * std::abs(p + q) / 4});
+  return f[3] + (p * q > 0 ? std::copysign(offset, q) : 0);
+}
+
+// What lies along a face.
+struct Transverse {
+  double carbuncle;  // how strong a shock lies along the line of cells, from 0 to 1
+  double jump;       // in density
+};
+
+// Steps 1 to 5. `ratio` is dt/dx for the mean over a step, and otherwise 0.
+cv::Vec4d edge_controlled_flux(const std::array<Gas, 8>& cells, Transverse along, double ratio) {
   const cv::Matx44d right = roe_eigenvectors(cells[3], cells[4]);
   const cv::Matx44d left = right.inv();
+  const cv::Vec4d velocities(right(1, 0), right(1, 1), right(1, 1), right(1, 3));
+  const double convergence = (cells[3].u - cells[4].u) / (velocities[3] - velocities[1]);
+  const double shock = std::clamp(convergence, 0.0, 0.5);
+  const double contact =
+      std::max(0.0, convergence > 0 ? 1 - 10 * convergence : 1 + convergence / 2);
   cv::Vec4d speeds;
+  std::array<Line, 4> w{};
+  std::array<Line, 4> jumps{};
   for (int k = 0; k < 4; ++k) {
-    for (size_t j = 2; j <= 5; ++j) {
-      speeds[k] = std::max(speeds[k], std::abs(cells[j].wave_speeds()[k]));
+    for (size_t j = 0; j < 8; ++j) {
+      w[k][j] = (left * cells[j].conserved())[k];
+      speeds[k] = std::max(speeds[k], j >= 2 && j <= 5 ? std::abs(cells[j].wave_speeds()[k]) : 0);
     }
+    jumps[k] = jumps_in(w[k]);
   }
   cv::Vec4d flux;
   for (int k = 0; k < 4; ++k) {
-    const double l = std::lerp(speeds[k], cv::norm(speeds, cv::NORM_INF), carbuncle);
-    const double compression = std::lerp(k == 0 || k == 3 ? 0.5 : 1.0, 0.5, carbuncle);
-    Line w{};
+    const double l = std::lerp(speeds[k], cv::norm(speeds, cv::NORM_INF), along.carbuncle);
     Line rightward{};
     Line leftward{};  // mirrored, so that it too moves to the right
     for (size_t j = 0; j < 8; ++j) {
-      w[j] = (left * cells[j].conserved())[k];
-      rightward[j] = ((left * cells[j].flux())[k] + l * w[j]) / 2;
-      leftward[7 - j] = ((left * cells[j].flux())[k] - l * w[j]) / 2;
+      rightward[j] = ((left * cells[j].flux())[k] + l * w[k][j]) / 2;
+      leftward[7 - j] = ((left * cells[j].flux())[k] - l * w[k][j]) / 2;
     }
-    const double g = 1 / (1 + std::pow(edge_strength(w, cells[3].rho + cells[4].rho) / 10, 4));
-    flux[k] =
-        g * (seventh_order_upwind(rightward) + seventh_order_upwind(leftward)) +
-        (1 - g) * (limited_upwind(rightward, compression) + limited_upwind(leftward, compression));
+    const double steepness = (k == 0 || k == 3 ? shock : contact) * (1 - along.carbuncle) *
+                             abruptness(jumps, jumps[k], along.jump);
+    const double s = edge_strength(jumps[k], cells[3].rho + cells[4].rho);
+    const double g = 1 / (1 + std::pow(s / (10 - 8 * steepness), 4));
+    const double courant = ratio * velocities[k];
+    const double lag = ratio * std::max(0.0, l / 2 - std::abs(velocities[k]));
+    flux[k] = std::lerp(
+        limited_upwind(rightward, steepness, lag + courant) +
+            limited_upwind(leftward, steepness, lag - courant),
+        seventh_order_upwind(rightward, courant) + seventh_order_upwind(leftward, -courant), g);
   }
   return right * flux;
 }
 
-// Step 5. `ratio` is dt/dx over the axis's share of the CFL number.
-cv::Vec4d positive_flux(cv::Vec4d flux, const Gas& left, const Gas& right, double ratio) {
+// How a flux is used: for a forward Euler step, or as the mean over a whole step along x.
+struct Step {
+  double ratio = 0;  // dt/dx, over the axis's share of the CFL number
+  bool is_whole = false;
+};
+
+cv::Vec4d lax_friedrichs(const Gas& left, const Gas& right) {
   const double fastest =
       std::max(std::abs(left.u) + left.sound(), std::abs(right.u) + right.sound());
-  const cv::Vec4d lax_friedrichs =
-      (left.flux() + right.flux() - fastest * (right.conserved() - left.conserved())) / 2;
+  return (left.flux() + right.flux() - fastest * (right.conserved() - left.conserved())) / 2;
+}
+
+// The part of the next state of cell 3 or 4 that depends on the flux `f` between them.
+cv::Vec4d partial_state(const std::array<Gas, 8>& cells, size_t j, const cv::Vec4d& f, Step step) {
+  const double inward = j == 3 ? -step.ratio : step.ratio;
+  if (!step.is_whole) {
+    return cells[j].conserved() + 2 * inward * (f - cells[j].flux());
+  }
+  const auto claim = [&](size_t i) {
+    const cv::Vec4d jump = cells[i + 1].conserved() - cells[i].conserved();
+    return (std::abs(cells[j].u) + cells[j].sound()) * (std::abs(jump[0]) + cells[j].rho / 10) +
+           std::abs(jump[1]);
+  };
+  const double share = claim(3) / (claim(j - 1) + claim(j));
+  return cells[j].conserved() -
+         step.ratio *
+             (lax_friedrichs(cells[j], cells[j + 1]) - lax_friedrichs(cells[j - 1], cells[j])) +
+         inward / share * (f - lax_friedrichs(cells[3], cells[4]));
+}
+
+// Step 6.
+cv::Vec4d positive_flux(cv::Vec4d flux, const std::array<Gas, 8>& cells, Step step) {
+  const cv::Vec4d fallback = lax_friedrichs(cells[3], cells[4]);
   for (const bool is_density : {true, false}) {
     double theta = 1;
-    for (const auto& side : {std::pair(left, -1), std::pair(right, 1)}) {
+    for (const size_t j : {3, 4}) {
       const auto kept = [&](const cv::Vec4d& f) {
-        const cv::Vec4d q =
-            side.first.conserved() + 2 * side.second * ratio * (f - side.first.flux());
+        const cv::Vec4d q = partial_state(cells, j, f, step);
         return is_density ? q[0] : q[3] - (q[1] * q[1] + q[2] * q[2]) / (2 * q[0]);
       };
-      if (const double safe = kept(lax_friedrichs); kept(flux) < safe / 1000) {
+      if (const double safe = kept(fallback); kept(flux) < safe / 1000) {
         theta = std::min(theta, (safe - safe / 1000) / (safe - kept(flux)));
       }
     }
-    flux = lax_friedrichs + theta * (flux - lax_friedrichs);
+    flux = fallback + theta * (flux - fallback);
   }
   return flux;
 }
@@ -124,28 +199,32 @@ cv::Vec4d positive_flux(cv::Vec4d flux, const Gas& left, const Gas& right, doubl
 using Flow = std::function<Gas(cv::Point)>;
 
 // Through the face on the left of `cell`.
-cv::Vec4d plain_flux(const Flow& flow, cv::Point cell, double ratio) {
+cv::Vec4d plain_flux(const Flow& flow, cv::Point cell, Step step) {
   std::array<Gas, 8> cells{};
   for (int j = 0; j < 8; ++j) {
     cells.at(j) = flow(cell + cv::Point(j - 4, 0));
   }
   double jump = 0;
   double lowest = INFINITY;
+  double slope = 0;
   for (const int x : {-1, 0}) {
     const double above = flow(cell + cv::Point(x, 1)).p;
     const double below = flow(cell + cv::Point(x, -1)).p;
+    slope += (flow(cell + cv::Point(x, 1)).rho - flow(cell + cv::Point(x, -1)).rho) / 4;
     jump = std::max(jump, std::abs(above - below));
     lowest = std::min({lowest, above, below});
   }
-  cv::Vec4d flux = edge_controlled_flux(cells, jump * jump / (jump * jump + lowest * lowest));
+  cv::Vec4d flux =
+      edge_controlled_flux(cells, {jump * jump / (jump * jump + lowest * lowest), slope},
+                           step.is_whole ? step.ratio : 0);
   if (cells[4].u - cells[3].u > 2 * (cells[3].sound() + cells[4].sound()) / (kHeatRatio - 1)) {
     flux[1] = std::max(flux[1], 0.0);  // the streams open a vacuum
   }
-  return ratio == 0 ? flux : positive_flux(flux, cells[3], cells[4], ratio);
+  return step.ratio == 0 ? flux : positive_flux(flux, cells, step);
 }
 
 // dq/dt on cells of side 1.
-cv::Mat4d plain_rate(const Flow& flow, cv::Rect cells, double ratio) {
+cv::Mat4d plain_rate(const Flow& flow, cv::Rect cells, Step step) {
   const Flow transposed = [&](cv::Point at) {
     Gas gas = flow({at.y, at.x});
     std::swap(gas.u, gas.v);
@@ -155,10 +234,11 @@ cv::Mat4d plain_rate(const Flow& flow, cv::Rect cells, double ratio) {
   for (int y = cells.y; y < cells.br().y; ++y) {
     for (int x = cells.x; x < cells.br().x; ++x) {
       cv::Vec4d along_y =
-          plain_flux(transposed, {y, x}, ratio) - plain_flux(transposed, {y + 1, x}, ratio);
+          plain_flux(transposed, {y, x}, step) - plain_flux(transposed, {y + 1, x}, step);
       std::swap(along_y[1], along_y[2]);
-      rate(y - cells.y, x - cells.x) =
-          plain_flux(flow, {x, y}, ratio) - plain_flux(flow, {x + 1, y}, ratio) + along_y;
+      rate(y - cells.y, x - cells.x) = plain_flux(flow, {x, y}, step) -
+                                       plain_flux(flow, {x + 1, y}, step) +
+                                       (step.is_whole ? 0 : 1) * along_y;
     }
   }
   return rate;
@@ -167,7 +247,7 @@ cv::Mat4d plain_rate(const Flow& flow, cv::Rect cells, double ratio) {
 const cv::Rect kGasCells(16, 8, 27, 13);
 const cv::Size kGasPlanes(72, 32);
 
-cv::Mat4d solver_rate(const Flow& flow, double ratio) {
+cv::Mat4d solver_rate(const Flow& flow, Step step) {
   cv::Mat4d state(kGasPlanes);
   state.forEach([&](cv::Vec4d& q, const int* at) { q = flow({at[1], at[0]}).conserved(); });
   detail::Tile tile{.cells = kGasCells, .field = kGasCells};
@@ -175,7 +255,8 @@ cv::Mat4d solver_rate(const Flow& flow, double ratio) {
   detail::Planes rate;
   cv::split(cv::Mat4d(kGasPlanes, cv::Vec4d()), rate);
   detail::StageInfo stage;
-  stage.euler_step = ratio / 2;
+  stage.euler_step = step.is_whole ? step.ratio : step.ratio / 2;
+  stage.split_axis = step.is_whole ? std::optional(Axis::X) : std::nullopt;
   stage.rates.waves = {1, 1};
   const Problem problem =
       built_in("kelvin-helmholtz", {"grid.x=[0, 27]", "grid.y=[0, 13]", "gamma=1.4"}, "27x13");
@@ -185,10 +266,10 @@ cv::Mat4d solver_rate(const Flow& flow, double ratio) {
   return merged(kGasCells);
 }
 
-void expect_plain_rate(const Flow& flow, double ratio, double tolerance) {
-  const cv::Mat4d expected = plain_rate(flow, kGasCells, ratio);
+void expect_plain_rate(const Flow& flow, Step step, double tolerance) {
+  const cv::Mat4d expected = plain_rate(flow, kGasCells, step);
   on_every_simd_target([&] {
-    EXPECT_LT(cv::norm(solver_rate(flow, ratio), expected, cv::NORM_INF | cv::NORM_RELATIVE),
+    EXPECT_LT(cv::norm(solver_rate(flow, step), expected, cv::NORM_INF | cv::NORM_RELATIVE),
               tolerance);
   });
 }
@@ -204,12 +285,25 @@ Flow random_gas(double speed) {
 
 }  // namespace
 
-TEST(PlainFlux, MatchesOnARoughFlow) { expect_plain_rate(random_gas(1), 0, 1e-12); }
+TEST(PlainFlux, MatchesOnARoughFlow) { expect_plain_rate(random_gas(1), {}, 1e-12); }
 
 TEST(PlainFlux, MatchesWhereThePositivityLimiterActs) {
   const Flow flow = random_gas(6);
-  EXPECT_GT(cv::norm(plain_rate(flow, kGasCells, 0.05), plain_rate(flow, kGasCells, 0)), 1);
-  expect_plain_rate(flow, 0.05, 1e-7);
+  EXPECT_GT(cv::norm(plain_rate(flow, kGasCells, {0.05}), plain_rate(flow, kGasCells, {})), 1);
+  expect_plain_rate(flow, {0.05}, 1e-7);
+  expect_plain_rate(flow, {0.1, true}, 1e-7);
+}
+
+TEST(PlainFlux, MatchesWhereJumpsAreSteepened) {
+  const Flow random = random_gas(0.3);
+  const Flow flow = [&](cv::Point at) {
+    Gas gas = random({(at.x + at.y / 3) / 7, at.y / 9});
+    gas.rho += 0.01 * random(at).rho;
+    gas.u = at.x < 30 ? 0.4 : gas.u;
+    return gas;
+  };
+  expect_plain_rate(flow, {0.1}, 1e-7);
+  expect_plain_rate(flow, {0.25, true}, 1e-7);
 }
 
 // The solver takes an edge function within 1e-4 of 1 to be 1.
@@ -219,7 +313,8 @@ TEST(PlainFlux, MatchesOnSmoothWavesWithJumps) {
     const double jump = at.x + 0.4 * at.y > 38 ? 1 : 0;
     return Gas{1 + wave + jump, 0.5 - wave, std::cos(0.25 * at.x) - jump, 1 - wave + 2 * jump};
   };
-  expect_plain_rate(flow, 0.1, 1e-4);
+  expect_plain_rate(flow, {0.1}, 1e-4);
+  expect_plain_rate(flow, {0.35, true}, 1e-4);
 }
 
 }  // namespace ador::test

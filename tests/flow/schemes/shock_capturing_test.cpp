@@ -5,10 +5,6 @@
 namespace ador::test {
 namespace {
 
-double variation(const cv::Mat1d& line) {
-  return cv::norm(line.colRange(1, line.cols), line.colRange(0, line.cols - 1), cv::NORM_L1);
-}
-
 cv::Mat1d exact_field(const std::string& name, std::string_view field, const std::string& cells) {
   const Problem problem = built_in(name, {}, cells);
   return *find_field(exact_fields(problem, problem.time.end), field);
@@ -51,7 +47,7 @@ TEST(ShockCapturing, OurWenoMatchesAnIndependentOne) {
 TEST(ShockCapturing, TubesAreSharpWithoutRinging) {
   for (const auto& [name, weno_error] : kTubes) {
     const History run = run_case(name);
-    EXPECT_LT(last_error(run), 1.1 * weno_error) << name;
+    EXPECT_LT(last_error(run), 1.05 * weno_error) << name;
     EXPECT_LT(variation(last_field(run, "rho")),
               1.05 * variation(exact_field(name, "rho", "20000")))
         << name;
@@ -59,24 +55,32 @@ TEST(ShockCapturing, TubesAreSharpWithoutRinging) {
 }
 
 TEST(ShockCapturing, FullSizeBeatsWenoOverTheTenCases) {
-  double log_sum = 0;
+  cv::Vec2d log_sums;
+  const auto ratios_of = [&](const std::string& name, double weno_error, const auto& error_of) {
+    const cv::Vec2d ratios(error_of(run_case(name)) / weno_error,
+                           error_of(run_case(name, {kFast})) / weno_error);
+    log_sums += cv::Vec2d(std::log(ratios[0]), std::log(ratios[1]));
+    return ratios;
+  };
   for (const auto& [name, weno_error] : kTubes) {
-    log_sum += std::log(last_error(run_case(name)) / weno_error);
+    EXPECT_LT(ratios_of(name, weno_error, last_error)[1], name == "near-vacuum" ? 1.35 : 1.05)
+        << name;
   }
   for (const auto& [name, weno_error, bound, refinement] :
        {std::tuple{"shu-osher", 4.97e-2, 0.7, 15},
-        {"blast-waves", 6.26e-2, 1.1, 9},
+        {"blast-waves", 6.26e-2, 1.05, 9},
         {"titarev-toro", 3.81e-2, 0.35, 5}}) {
-    const cv::Mat1d ours = last_field(run_case(name), "rho");
+    const int cells = built_in(name).grid.x.count;
     const cv::Mat1d fine = last_field(
-        run_case(name, {"scheme.method=weno5-z"}, std::to_string(ours.cols * refinement)), "rho");
-    const double ratio =
-        cv::norm(ours.t(), fine.reshape(1, ours.cols).col(refinement / 2), cv::NORM_L1) /
-        ours.cols / weno_error;
-    EXPECT_LT(ratio, bound) << name;
-    log_sum += std::log(ratio);
+        run_case(name, {"scheme.method=weno5-z"}, std::to_string(cells * refinement)), "rho");
+    const cv::Mat1d truth = fine.reshape(1, cells).col(refinement / 2).t();
+    const cv::Vec2d ratios = ratios_of(name, weno_error, [&](const History& run) {
+      return cv::norm(last_field(run, "rho"), truth, cv::NORM_L1) / cells;
+    });
+    EXPECT_LT(std::max(ratios[0], ratios[1]), bound) << name;
   }
-  EXPECT_LT(std::exp(log_sum / 10), 0.85);
+  EXPECT_LT(std::exp(log_sums[0] / 10), 0.66);
+  EXPECT_LT(std::exp(log_sums[1] / 10), 0.68);
 }
 
 TEST(ShockCapturing, FullSizeVortexIsSixthOrderAndUnharmed) {
@@ -116,14 +120,17 @@ TEST(ShockCapturing, WorksWithEveryEdgeFunctionAndADscStencil) {
 }
 
 TEST(ShockCapturing, AgreesAcrossSimdTargetsAndThreads) {
-  const auto density = [] {
-    return last_field(run_case("riemann-2d", {"time.end=0.02"}, "21x70"), "rho");
-  };
-  const cv::Mat1d expected = density();
-  on_every_simd_target([&] { EXPECT_LT(distance(density(), expected), 1e-11); });
-  expect_same_on_any_threads(density);
-  expect_same_on_any_threads(
-      [] { return last_field(run_case("kpp", {"time.end=0.1"}, "21x70"), "u"); });
+  for (const std::string& stepper : kBothSteppers) {
+    const auto density = [&] {
+      return last_field(run_case("riemann-2d", {"time.end=0.02", stepper}, "21x70"), "rho");
+    };
+    const cv::Mat1d expected = density();
+    on_every_simd_target([&] { EXPECT_LT(distance(density(), expected), 1e-11); });
+    expect_same_on_any_threads(density);
+    expect_same_on_any_threads([&] {
+      return last_field(run_case("kpp", {"time.end=0.1", stepper}, "21x70"), "u");
+    });
+  }
 }
 
 TEST(ShockCapturing, SymmetricStartsStaySymmetricToTheBit) {
@@ -201,13 +208,15 @@ TEST(ShallowWater, DryAndNearlyDryBedsGiveRittersSolution) {
 }
 
 TEST(ScalarLaws, BuckleyLeverettReachesTheEntropySolution) {
-  const cv::Mat1d u = last_field(run_case("buckley-leverett", {}, "800"), "u");
-  int front = u.cols - 1;
-  while (u(front) < 0.2) {
-    --front;
+  for (const std::string& stepper : kBothSteppers) {
+    const cv::Mat1d u = last_field(run_case("buckley-leverett", {stepper}, "800"), "u");
+    int front = u.cols - 1;
+    while (u(front) < 0.2) {
+      --front;
+    }
+    EXPECT_NEAR(-1 + (front + 1) / 400.0, 0.4 * 1.618034, 0.005) << stepper;
+    EXPECT_NEAR(u(front - 6), 0.4472136, 0.01) << stepper;
   }
-  EXPECT_NEAR(-1 + (front + 1) / 400.0, 0.4 * 1.618034, 0.005);
-  EXPECT_NEAR(u(front - 6), 0.4472136, 0.01);
 }
 
 TEST(ScalarLaws, FullSizeKppConvergesToTheFirstOrderSpiral) {
@@ -239,6 +248,7 @@ TEST(ScalarLaws, FullSizeKppConvergesToTheFirstOrderSpiral) {
            cv::norm(reference, cv::NORM_L1, smooth);
   };
   EXPECT_LT(wrong_share({}), 0.025);
+  EXPECT_LT(wrong_share({kFast}), 0.025);
   EXPECT_GT(wrong_share({"scheme.edge=constant"}), 0.05)
       << "the test must be able to see a wrong spiral";
 }

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
-/// A base for a law's `Face`, whose constructor calls `set_waves` and sets the rest. The first
+/// A base for a law's `Face`, whose constructor sets the rest and calls `set_waves`. The first
 /// primitive is proportional to the root of the density, and primitive `kSound` is `c`.
 template <size_t kDimensions, class Primitives, size_t kSound>
 struct BarotropicFace {
@@ -22,7 +22,7 @@ struct BarotropicFace {
   static constexpr size_t kV = 2;
 
   State<kSize> speed;
-  State<kSize> compression;
+  State<kSize> steepening;
   Doubles scale;
   Primitives mean;
   Primitives lowest;  // velocity that a step may give to either cell
@@ -33,8 +33,11 @@ struct BarotropicFace {
     speed.fill(max_speed_over<0>(cells, kU));
     speed[0] = max_speed_over<-1>(cells, kU, kSound);
     speed[1] = max_speed_over<+1>(cells, kU, kSound);
-    compression.fill(splat(kContactCompression));
-    compression[0] = compression[1] = splat(kShockCompression);
+    steepening = steepening_at<kSize>((cells[1][kU] - cells[2][kU]) * over_sound);
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> velocities() const {
+    return wave_velocities<kSize>(mean[kU], mean[kSound]);
   }
 
   // The sensor uses only ratios, so any multiple of the density will do.
@@ -43,7 +46,7 @@ struct BarotropicFace {
     for (size_t i = 0; i < densities.size(); ++i) {
       densities[i] = beside[i][0] * beside[i][0];
     }
-    equalise_dissipation(transverse_shock_sensor(densities), speed, compression);
+    equalise_dissipation(transverse_shock_sensor(densities), speed, steepening);
   }
 
   // The left eigenvectors, scaled so that every characteristic variable has the units of density.

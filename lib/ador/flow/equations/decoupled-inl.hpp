@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
-/// The first variable is the wave speed, unless the derived law says otherwise.
+/// The first primitive variable is the signed wave speed. By default that is the first variable.
 template <size_t kComponents, size_t kPrimitiveCount = 1>
 struct Decoupled {
   static constexpr size_t kSize = kComponents;
@@ -42,15 +42,21 @@ struct Decoupled {
 
   struct Face {
     State<kSize> speed;
-    State<kSize> compression;
+    State<kSize> steepening{};
+    Doubles velocity;
     Doubles scale;
 
     Face() = default;
 
     HWY_INLINE Face(const Decoupled& law, const std::array<Primitives, 4>& cells)
-        : scale(splat(law.span)) {
+        : velocity(splat(0.5) * (cells[1][0] + cells[2][0])), scale(splat(law.span)) {
       speed.fill(max_speed_over<0>(cells, 0));
-      compression.fill(splat(kShockCompression));
+    }
+
+    [[nodiscard]] HWY_INLINE State<kSize> velocities() const {
+      State<kSize> all;
+      all.fill(velocity);
+      return all;
     }
 
     static HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) { return jump; }
@@ -86,14 +92,16 @@ struct Bounded : Decoupled<1, kPrimitiveCount> {
 
     Face() = default;
 
-    // An inherited constructor would not be compiled for the SIMD target.
     HWY_INLINE Face(const Bounded& law, const std::array<typename Base::Primitives, 4>& cells)
-        : Base::Face(law, cells) {}
+        : Base::Face(law, cells) {
+      this->steepening =
+          steepening_at<1>((cells[1][0] - cells[2][0]) / (this->speed[0] + splat(1e-300)));
+    }
 
     // A smooth extremum may lie between the samples, so where the curvature is nearly constant,
     // only the flux's domain applies. The bounds include the nearest cells, which a source may have
     // taken past `data`.
-    HWY_INLINE Doubles set_bounds(const Bounded& law, const std::array<Doubles, 6>& values) {
+    HWY_INLINE void set_bounds(const Bounded& law, const std::array<Doubles, 6>& values) {
       const auto curvatures = differences(differences(values));
       const auto min_of = [](const Doubles* four) HWY_ATTR {
         return hn::Min(hn::Min(four[0], four[1]), hn::Min(four[2], four[3]));
@@ -109,7 +117,6 @@ struct Bounded : Decoupled<1, kPrimitiveCount> {
                               hn::Min(splat(law.data[0]), min_of(&values[1])));
       highest = hn::IfThenElse(is_peak, splat(law.domain[1]),
                                hn::Max(splat(law.data[1]), max_of(&values[1])));
-      return this->speed[0];
     }
 
     [[nodiscard]] HWY_INLINE Doubles constraint(size_t which, const State<1>& q) const {
@@ -117,7 +124,7 @@ struct Bounded : Decoupled<1, kPrimitiveCount> {
     }
   };
 
-  static constexpr double kMaxCurvatureRatio = 4;
+  static constexpr double kMaxCurvatureRatio = 3;
 };
 
 }  // namespace ador::detail::HWY_NAMESPACE

@@ -21,7 +21,7 @@ namespace {
 
 /// Conserved variables: density, momentum along the sweep, in 2-D the transverse momentum, and
 /// energy.
-/// Characteristic variables, in the same order: entropy, the `u - c` wave, shear, the `u + c` wave.
+/// Characteristic variables: the `u - c` wave, the `u + c` wave, entropy, and in 2-D shear.
 template <size_t kDimensions>
 struct EulerLaw {
   static constexpr size_t kSize = 2 + kDimensions;
@@ -112,7 +112,7 @@ struct EulerLaw {
 
   struct Face {
     State<kSize> speed;
-    State<kSize> compression;
+    State<kSize> steepening;
     Doubles scale;
     Doubles u;
     Doubles v;
@@ -151,16 +151,19 @@ struct EulerLaw {
       scale = left[kRootDensity] * left[kRootDensity] + right[kRootDensity] * right[kRootDensity];
 
       speed.fill(max_speed_over<0>(cells, kU));
-      speed[1] = max_speed_over<-1>(cells, kU, kSound);
-      speed[kLast] = max_speed_over<+1>(cells, kU, kSound);
-      compression.fill(splat(kContactCompression));
-      compression[1] = compression[kLast] = splat(kShockCompression);
+      speed[0] = max_speed_over<-1>(cells, kU, kSound);
+      speed[1] = max_speed_over<+1>(cells, kU, kSound);
+      steepening = steepening_at<kSize>((left[kU] - right[kU]) * over_sound);
+    }
+
+    [[nodiscard]] HWY_INLINE State<kSize> velocities() const {
+      return wave_velocities<kSize>(u, sound);
     }
 
     HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
       const Doubles shock = transverse_shock_sensor(
           {beside[0][kPressure], beside[1][kPressure], beside[2][kPressure], beside[3][kPressure]});
-      equalise_dissipation(shock, speed, compression);
+      equalise_dissipation(shock, speed, steepening);
     }
 
     // The left eigenvectors, scaled so that every characteristic variable has the units of density.
@@ -169,26 +172,26 @@ struct EulerLaw {
       State<kSize> fields;
       if constexpr (kIs2d) {
         internal = hn::NegMulAdd(v, jump[2], internal);
-        fields[2] = hn::NegMulAdd(v, jump[0], jump[2]) * over_sound;
+        fields[3] = hn::NegMulAdd(v, jump[0], jump[2]) * over_sound;
       }
       const Doubles half_acoustic = splat(0.5) * energy_to_density * internal;
       const Doubles velocity_jump = hn::NegMulAdd(u, jump[0], jump[1]);
-      fields[0] = hn::NegMulAdd(energy_to_density, internal, jump[0]);
-      fields[1] = hn::NegMulAdd(splat(0.5) * over_sound, velocity_jump, half_acoustic);
-      fields[kLast] = hn::MulAdd(splat(0.5) * over_sound, velocity_jump, half_acoustic);
+      fields[2] = hn::NegMulAdd(energy_to_density, internal, jump[0]);
+      fields[0] = hn::NegMulAdd(splat(0.5) * over_sound, velocity_jump, half_acoustic);
+      fields[1] = hn::MulAdd(splat(0.5) * over_sound, velocity_jump, half_acoustic);
       return fields;
     }
 
     [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
-      const Doubles acoustic = fields[1] + fields[kLast];
-      const Doubles velocity_jump = sound * (fields[kLast] - fields[1]);
-      const Doubles density = fields[0] + acoustic;
+      const Doubles acoustic = fields[0] + fields[1];
+      const Doubles velocity_jump = sound * (fields[1] - fields[0]);
+      const Doubles density = fields[2] + acoustic;
       State<kSize> jump{density, hn::MulAdd(u, density, velocity_jump)};
       jump[kLast] =
-          hn::MulAdd(u, velocity_jump, hn::MulAdd(enthalpy, acoustic, kinetic * fields[0]));
+          hn::MulAdd(u, velocity_jump, hn::MulAdd(enthalpy, acoustic, kinetic * fields[2]));
       if constexpr (kIs2d) {
-        jump[2] = hn::MulAdd(v, density, sound * fields[2]);
-        jump[kLast] = hn::MulAdd(v, sound * fields[2], jump[kLast]);
+        jump[2] = hn::MulAdd(v, density, sound * fields[3]);
+        jump[kLast] = hn::MulAdd(v, sound * fields[3], jump[kLast]);
       }
       return jump;
     }

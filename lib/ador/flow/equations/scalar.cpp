@@ -17,41 +17,55 @@ HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
-/// A flux that is evaluated from a formula, a row at a time.
-template <size_t kPrimitiveCount>
-struct FormulaLaw : Bounded<kPrimitiveCount> {
+/// A flux that is evaluated from a formula, a row at a time. A cell's primitive variables are
+/// `df/du` and one more, which the derived law chooses.
+struct FormulaLaw : Bounded<2> {
   const ScalarFlux* function = nullptr;
   cv::Point origin{};  // of the grid, in the planes
 
   void prepare(const Sweep& sweep) {
-    Bounded<kPrimitiveCount>::prepare(sweep);
+    Bounded::prepare(sweep);
     origin = sweep.field.tl();
-    this->domain = function->domain();
+    domain = function->domain();
   }
 
-  [[nodiscard]] HWY_INLINE Doubles
-  typical_speed(const State<kPrimitiveCount>& /*primitives*/) const {
+  static HWY_INLINE Primitives primitives(const State<1>& q) { return {q[0], q[0]}; }
+
+  [[nodiscard]] HWY_INLINE Doubles typical_speed(const Primitives& /*primitives*/) const {
     return splat(function->max_speed());
   }
 
   template <class Cells>
   void find_row_fluxes(cv::Point first, size_t count, const Cells& cells) const {
-    (*function)({cells.q.origin, count}, first - origin, {cells.fluxes.origin, count});
-    if constexpr (kPrimitiveCount > 1) {
+    const std::span values(cells.q.origin, count);
+    const std::span fluxes(cells.fluxes.origin, count);
+    (*function)(values, first - origin, fluxes);
+    function->find_slopes(values, fluxes, first - origin, {cells.primitives.origin, count});
+    if (function->varies_in_space()) {
       function->find_speeds(first - origin,
                             {cells.primitives.origin + SweepScratch::kPlaneSize, count});
     }
   }
 
   // If the flux has an inflection point, only minmod converges to the entropy solution.
-  [[nodiscard]] HWY_INLINE Doubles compression() const {
-    return splat(function->is_inflected() ? 0 : kShockCompression);
-  }
+  [[nodiscard]] bool needs_minmod() const { return function->is_inflected(); }
+
+  struct Face : Bounded::Face {
+    Face() = default;
+
+    // A jump that a linear flux carries is a contact.
+    HWY_INLINE Face(const FormulaLaw& law, const std::array<Primitives, 4>& cells)
+        : Bounded::Face(law, cells) {
+      if (law.function->is_linear() || law.needs_minmod()) {
+        steepening[0] = splat(law.needs_minmod() ? 0 : 1);
+      }
+    }
+  };
 };
 
 /// The wave speed at a face is the largest over all values between the cells'. With a flux that is
-/// not convex, it can be 0 on both sides of a moving shock.
-struct ScalarLaw : FormulaLaw<1> {
+/// not convex, it can be 0 on both sides of a moving shock. The second primitive variable is `u`.
+struct ScalarLaw : FormulaLaw {
   using Lanes = std::array<double, kLanes>;
 
   static HWY_INLINE Lanes lanes_of(Doubles vector) {
@@ -69,36 +83,34 @@ struct ScalarLaw : FormulaLaw<1> {
     return hn::LoadU(kTag, lanes.data());
   }
 
-  struct Face : Bounded::Face {
+  struct Face : FormulaLaw::Face {
     Face() = default;
 
     HWY_INLINE Face(const ScalarLaw& law, const std::array<Primitives, 4>& cells)
-        : Bounded::Face(law, cells) {
+        : FormulaLaw::Face(law, cells) {
       Lanes lanes =
-          lanes_of(hn::Min(hn::Min(cells[0][0], cells[1][0]), hn::Min(cells[2][0], cells[3][0])));
+          lanes_of(hn::Min(hn::Min(cells[0][1], cells[1][1]), hn::Min(cells[2][1], cells[3][1])));
       const Lanes highs =
-          lanes_of(hn::Max(hn::Max(cells[0][0], cells[1][0]), hn::Max(cells[2][0], cells[3][0])));
+          lanes_of(hn::Max(hn::Max(cells[0][1], cells[1][1]), hn::Max(cells[2][1], cells[3][1])));
       for (size_t i = 0; i < lanes.size(); ++i) {
         lanes[i] = law.function->max_speed_between(lanes[i], highs[i]);
       }
       speed[0] = hn::LoadU(kTag, lanes.data());
-      compression[0] = law.compression();
     }
   };
 };
 
 /// A flux that depends on x or y. A cell's second primitive variable is its largest wave speed,
 /// over all values in the flow.
-struct ScalarLawInSpace : FormulaLaw<2> {
+struct ScalarLawInSpace : FormulaLaw {
   static constexpr bool kVariesInSpace = true;
 
-  struct Face : Bounded::Face {
+  struct Face : FormulaLaw::Face {
     Face() = default;
 
     HWY_INLINE Face(const ScalarLawInSpace& law, const std::array<Primitives, 4>& cells)
-        : Bounded::Face(law, cells) {
+        : FormulaLaw::Face(law, cells) {
       speed[0] = max_speed_over<0>(cells, 1);
-      compression[0] = law.compression();
     }
   };
 };

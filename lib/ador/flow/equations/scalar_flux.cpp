@@ -10,6 +10,8 @@ namespace {
 
 enum ScratchRow : size_t { kValues, kPositions, kFluxes, kLastFluxes, kLastSlopes };
 
+constexpr double kRoundingOfSlopes = 1e-6;
+
 // A ghost cell across a periodic end is the cell that it copies.
 double position_of(const GridAxis& axis, int cell) {
   return axis.at(axis.periodic ? (cell % axis.count + axis.count) % axis.count : cell);
@@ -19,6 +21,7 @@ double position_of(const GridAxis& axis, int cell) {
 
 ScalarFlux::ScalarFlux(Formula formula, const Grid& grid)
     : formula_(std::move(formula)),
+      varies_in_space_(formula_.uses(1) || formula_.uses(2)),
       grid_(grid),
       middle_(grid.at({grid.x.count / 2, grid.y.count / 2})) {}
 
@@ -51,7 +54,33 @@ void ScalarFlux::operator()(Column values, cv::Point first, std::span<double> fl
   }
 }
 
-void ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const {
+void ScalarFlux::find_slopes(Column values, Column fluxes, cv::Point first,
+                             std::span<double> slopes) const {
+  if (!varies_in_space()) {
+    // The table has the slopes at the bins' middles.
+    std::ranges::transform(values, slopes.begin(), [&](double u) {
+      const double place = (u - lowest_) * (1 / width_) - 0.5;
+      const int bin = place > 0 ? static_cast<int>(std::min<double>(place, kBins - 2)) : 0;
+      const double along = std::min(std::max(place - bin, -0.5), 1.5);
+      return slopes_[bin] + along * (slopes_[bin + 1] - slopes_[bin]);
+    });
+    return;
+  }
+  // A difference towards the middle of the range, where the flux is known to be a number.
+  const auto nudge = [&](double u) {
+    return std::copysign(width_ / 16, lowest_ + highest_ - 2 * u);
+  };
+  std::vector<double>& nudged = rows_[kFluxes];
+  nudged.resize(values.size());
+  std::ranges::transform(values, nudged.begin(), [&](double u) { return u + nudge(u); });
+  (*this)(nudged, first, slopes);
+  for (size_t i = 0; i < slopes.size(); ++i) {
+    slopes[i] = (slopes[i] - fluxes[i]) / nudge(values[i]);
+  }
+}
+
+double ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const {
+  double bend = 0;
   for (const ScratchRow row : {kFluxes, kLastFluxes, kLastSlopes}) {
     rows_[row].resize(speeds.size());
   }
@@ -67,6 +96,7 @@ void ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const {
       const double steepest =
           std::max(std::abs(slope), std::abs(last)) + std::abs(slope - last) / 2;
       speeds[i] = std::max(speeds[i], steepest);
+      bend = std::max(bend, std::abs(slope - last));
       if (std::isnan(steepest)) {
         speeds[i] = kUnbounded;
       }
@@ -74,6 +104,7 @@ void ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const {
     }
     rows_[kFluxes].swap(rows_[kLastFluxes]);
   }
+  return bend;
 }
 
 // Finds by bisection where the formula stops being a number, between `inside` and `beyond`. If the
@@ -147,20 +178,23 @@ void ScalarFlux::tabulate_slopes() {
   speeds_.back() = std::fmax(speeds_.back(), std::abs(2 * slopes_.back() - slopes_[kBins - 2]));
   max_speed_ = *std::max_element(speeds_.begin(), speeds_.end());
   inflected_ = std::min(rise, fall) > 1e-3 * max_speed_;
+  linear_ = rise + fall <= kRoundingOfSlopes * max_speed_;
 }
 
 void ScalarFlux::find_max_speed_in_space() {
   constexpr int kRun = 256;
   std::array<double, kRun> speeds{};
   max_speed_ = 0;
+  double bend = 0;
   const cv::Rect cells = grown(grid_.cells(), {1, grid_.dimensions - 1});
   for (int y = cells.y; y < cells.br().y; ++y) {
     for (int x = cells.x; x < cells.br().x; x += kRun) {
       const std::span run = std::span(speeds).first(std::min(kRun, cells.br().x - x));
-      find_speeds({x, y}, run);
+      bend = std::max(bend, find_speeds({x, y}, run));
       max_speed_ = std::max(max_speed_, std::ranges::max(run));
     }
   }
+  linear_ = bend <= kRoundingOfSlopes * max_speed_;
 }
 
 }  // namespace ador::detail

@@ -15,15 +15,19 @@ class ScalarFlux {
  public:
   ScalarFlux(Formula formula, const Grid& grid);
 
-  [[nodiscard]] bool varies_in_space() const { return formula_.uses(1) || formula_.uses(2); }
+  [[nodiscard]] bool varies_in_space() const { return varies_in_space_; }
 
   void tabulate(double lowest, double highest);
 
   /// Evaluates it on a row of cells from `first` on. Values are clamped to `domain` first.
   void operator()(Column values, cv::Point first, std::span<double> fluxes) const;
 
+  /// `df/du` on such a row, whose fluxes are known.
+  void find_slopes(Column values, Column fluxes, cv::Point first, std::span<double> slopes) const;
+
   /// For a flux that varies in space: the largest `|df/du|` over the tabulated range, at each cell.
-  void find_speeds(cv::Point first, std::span<double> speeds) const;
+  /// Returns the most that `df/du` changes with `u` from bin to bin.
+  double find_speeds(cv::Point first, std::span<double> speeds) const;
 
   /// For one that does not: the largest `|df/du|` between two values, within the tabulated range.
   [[nodiscard]] double max_speed_between(double low, double high) const {
@@ -41,6 +45,7 @@ class ScalarFlux {
   /// Infinite if the flux is not finite somewhere in the tabulated range.
   [[nodiscard]] double max_speed() const { return max_speed_; }
   [[nodiscard]] bool is_inflected() const { return inflected_; }
+  [[nodiscard]] bool is_linear() const { return linear_; }  ///< in `u`
 
   /// The interval on which the formula is a number. An end that is far from the tabulated range is
   /// infinite.
@@ -61,6 +66,7 @@ class ScalarFlux {
   void find_max_speed_in_space();
 
   Formula formula_;
+  bool varies_in_space_;
   Grid grid_;
   cv::Point2d middle_;
   std::array<double, 2> tabulated_{1, 0};
@@ -72,6 +78,7 @@ class ScalarFlux {
   std::array<double, kBins> speeds_{};
   double max_speed_ = 0;
   bool inflected_ = false;
+  bool linear_ = false;
   mutable int first_column_ = 0;  // the column at which the scratch row of positions starts
   mutable std::array<std::vector<double>, 5> rows_;  // scratch
 };

@@ -73,6 +73,7 @@ class Boundaries::SideFiller {
 
   void choose_segments(double time) {
     time_ = time;
+    centring_ = {};
     const GridAxis& axis = grid_.along(axis_);
     std::fill(chosen_.begin(), chosen_.end(), &segments_.back());
     for (auto segment = segments_.rbegin() + 1; segment != segments_.rend(); ++segment) {
@@ -111,7 +112,8 @@ class Boundaries::SideFiller {
 
   // Overwrites the ghost cells that the default border does not cover: other segments, given values
   // and open boundaries.
-  void fill_other_ghosts(Planes& state) {
+  void fill_other_ghosts(Planes& state, Centring centring) {
+    centring_ = centring;
     const int depth = layout_.halo.width;
     for_each_segment([&](const Segment& segment, cv::Range range) {
       const cv::Rect ghosts = cv::Rect(in_planes(range.start, 0), cv::Size(1, 1)) |
@@ -182,7 +184,11 @@ class Boundaries::SideFiller {
                 std::vector<double>& results) const {
     const Column fixed(&across, 1);
     const Column varied = Column(positions_).subspan(range.start, range.size());
-    formula({axis_ == Axis::X ? fixed : varied, axis_ == Axis::X ? varied : fixed, {&time_, 1}},
+    const auto normal = static_cast<size_t>(axis_);
+    const bool is_centred =
+        !formula.uses(normal) || (centring_.follows_other_axis && formula.uses(1 - normal));
+    const double time = time_ + (is_centred ? centring_.half_step : 0);
+    formula({axis_ == Axis::X ? fixed : varied, axis_ == Axis::X ? varied : fixed, {&time, 1}},
             std::span(results).subspan(range.start, range.size()));
   }
 
@@ -315,6 +321,7 @@ class Boundaries::SideFiller {
   std::vector<Values> far_field_;        // primitive
   std::vector<double> viscous_weights_;  // by distance; empty if nothing diffuses across
   double time_ = 0;
+  Centring centring_;
   std::string fault_;
 };
 
@@ -337,6 +344,11 @@ Boundaries::Boundaries(const Problem& problem, const Equation& equation, Partiti
                                             {0, 0, grid.x.count, 1},
                                             {0, last.y, grid.x.count, 1}}};
   for (int side = 0; side < 2 * grid.dimensions; ++side) {
+    for (const Segment& segment : problem.sides[side]) {
+      for (const auto& [name, formula] : segment.values) {
+        vary_in_time_ |= formula.uses(Region::kTime);
+      }
+    }
     if (!(edge_cells[side] & partition.own_part()).empty()) {
       // The faces at both ends of a periodic axis must see the same corners.
       const Axis lengthwise = axis_across(side) == Axis::X ? Axis::Y : Axis::X;
@@ -363,7 +375,7 @@ void Boundaries::add_viscous_flux(const Planes& q, double time, double factor, d
   }
 }
 
-void Boundaries::apply(Planes& state, double time, double weight) {
+void Boundaries::apply(Planes& state, double time, double weight, Centring centring) {
   for (SideFiller& side : sides_) {
     side.choose_segments(time);
     side.set_end_nodes(state, weight, budget_);
@@ -374,7 +386,7 @@ void Boundaries::apply(Planes& state, double time, double weight) {
                 grown(layout_.interior, layout_.halo), default_borders_[c]);
   }
   for (SideFiller& side : sides_) {
-    side.fill_other_ghosts(state);
+    side.fill_other_ghosts(state, centring);
   }
 }
 

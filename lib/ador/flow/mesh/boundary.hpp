@@ -16,6 +16,14 @@ struct Layout {
   cv::Size halo;
 };
 
+/// For a flux that is averaged over a step. Given values that are the same at any depth must then
+/// be those of the step's middle. Others are taken for the flow beyond the side, at its start.
+struct Centring {
+  double half_step = 0;
+  /// Then a formula that also varies along the side has moved on, with the rest of the flow.
+  bool follows_other_axis = false;
+};
+
 /// Fills ghost cells: from the neighbouring ranks, and at the ends of the grid by the case's rules.
 class Boundaries {
  public:
@@ -31,7 +39,10 @@ class Boundaries {
 
   /// On a grid of nodes this also sets the end nodes that a wall or a given value holds. `weight`
   /// is that of `state` in the step's result.
-  void apply(Planes& state, double time, double weight);
+  void apply(Planes& state, double time, double weight, Centring centring = {});
+
+  /// Whether any given value does, on any rank.
+  [[nodiscard]] bool vary_in_time() const { return vary_in_time_; }
 
   /// Completes `out += factor * viscous rate` beside the boundaries. For advection, a given value
   /// fills the ghost cells, which would put it half a cell outside. This corrects viscosity to an
@@ -52,6 +63,7 @@ class Boundaries {
   std::vector<Borders> default_borders_;  // by component
   std::vector<SideFiller> sides_;         // those that this rank touches
   Budget budget_;
+  bool vary_in_time_ = false;
 };
 
 }  // namespace ador::detail

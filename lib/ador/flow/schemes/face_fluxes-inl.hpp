@@ -12,6 +12,7 @@
 #define ADOR_FLOW_FACE_FLUXES_INL
 #endif
 
+#include "ador/flow/schemes/central-inl.hpp"
 #include "ador/flow/schemes/positivity-inl.hpp"
 #include "ador/flow/schemes/weno-inl.hpp"
 
@@ -74,22 +75,15 @@ class FaceFluxes {
         law_(law),
         scratch_(scratch),
         next_(sweep.axis == Axis::X ? 1 : pitch),
-        transverse_(sweep.axis == Axis::X ? pitch : 1) {}
+        transverse_(sweep.is_planar ? (sweep.axis == Axis::X ? pitch : 1) : 0) {}
 
   /// Stores the fluxes of `count` faces in a row.
   template <class Row>
   HWY_INLINE void compute(ptrdiff_t first, int count, Row out) {
     for (int done = 0; done < count; done += kBatch * kLanes) {
       const Batch batch{scratch_ + first + done, std::min(count - done, kBatch * kLanes)};
-      set_up_faces(batch);
-      if (sweep_.edge == nullptr) {
-        find_weno_fluxes(batch);
-      } else {
-        find_central_fluxes(batch);
-        find_smooth_fluxes(batch);
-        find_rough_fluxes(batch);
-      }
-      limit_and_store(batch, Row{out.origin + done});
+      sweep_.is_one_step ? compute_batch<true>(batch, Row{out.origin + done})
+                         : compute_batch<false>(batch, Row{out.origin + done});
     }
   }
 
@@ -110,8 +104,22 @@ class FaceFluxes {
     Face face;
     State<kSize> correction;  // to the mean of the two cells' fluxes
     State<kSize> central;
+    State<kSize> damping;  // in one step, this stands for the face's speeds in the super diffusion
     Mask is_smooth;
   };
+
+  template <bool kOneStep, class Row>
+  HWY_INLINE void compute_batch(const Batch batch, const Row out) {
+    set_up_faces(batch);
+    if (sweep_.edge == nullptr) {
+      find_weno_fluxes(batch);
+    } else {
+      kOneStep ? find_mean_central_fluxes(batch) : find_central_fluxes(batch);
+      find_smooth_fluxes(batch);
+      find_rough_fluxes<kOneStep>(batch);
+    }
+    limit_and_store<kOneStep>(batch, out);
+  }
 
   HWY_NOINLINE void set_up_faces(const Batch batch) {
     const Law law = law_;
@@ -144,6 +152,28 @@ class FaceFluxes {
                                       : find_all(weights);
   }
 
+  HWY_NOINLINE void find_mean_central_fluxes(const Batch batch) {
+    const ptrdiff_t next = next_;
+    const Doubles step_ratio = splat(sweep_.step_ratio);
+    for (int i = 0; i < batch.vectors(); ++i) {
+      Work& work = work_[i];
+      auto differences = central_differences<kSize>(batch.cells(i).fluxes, next);
+#pragma GCC unroll 8
+      for (State<kSize>& difference : differences) {
+        difference = work.face.to_characteristic(difference);
+      }
+      const State<kSize> courant = step_ratio * work.face.velocities();
+      State<kSize> central;
+#pragma GCC unroll 4
+      for (size_t k = 0; k < kSize; ++k) {
+        const MeanOverStep mean(courant[k]);
+        central[k] = mean.central(differences, k);
+        work.damping[k] = mean.damping() * work.face.speed[k];
+      }
+      work.central = work.face.from_characteristic(central);
+    }
+  }
+
   // Where the conserved variables are smooth, `g` is 1 for every characteristic variable, so the
   // flux is linear and far cheaper. The vectors that have other faces are listed in `rough_`.
   HWY_NOINLINE void find_smooth_fluxes(const Batch batch) {
@@ -151,6 +181,7 @@ class FaceFluxes {
     const ptrdiff_t next = next_;
     const Doubles limit =
         splat(sweep_.eighth_order.empty() ? sweep_.smooth_strength * sweep_.smooth_strength : -1);
+    const bool is_one_step = sweep_.is_one_step;
     int rough_count = 0;
     for (int i = 0; i < batch.vectors(); ++i) {
       const CellData<Law> cells = batch.cells(i);
@@ -177,10 +208,11 @@ class FaceFluxes {
       rough_[rough_count] = i;
       rough_count += hn::AllFalse(kTag, hn::Xor(is_smooth, wanted)) ? 0 : 1;
       if (!hn::AllFalse(kTag, is_smooth)) {
+        const State<kSize>& speed = is_one_step ? work.damping : work.face.speed;
         State<kSize> damping = work.face.to_characteristic(seventh_difference);
 #pragma GCC unroll 4
         for (size_t k = 0; k < kSize; ++k) {
-          damping[k] = super_diffusion(work.face.speed[k], damping[k]);
+          damping[k] = super_diffusion(speed[k], damping[k]);
         }
         work.correction = work.central + work.face.from_characteristic(damping);
       }
@@ -188,8 +220,13 @@ class FaceFluxes {
     rough_count_ = rough_count;
   }
 
+  template <bool kOneStep>
   HWY_NOINLINE void find_rough_fluxes(const Batch batch) {
-    const EdgeControlledFlux edge_controlled(*sweep_.edge);
+    bool needs_minmod = false;
+    if constexpr (requires { law_.needs_minmod(); }) {
+      needs_minmod = law_.needs_minmod();
+    }
+    const EdgeControlledFlux flux(*sweep_.edge, SlopeLimiter::up_to(needs_minmod ? 0.5 : 1));
     for (const int i : std::span(rough_.data(), rough_count_)) {
       const CellData<Law> cells = batch.cells(i);
       Work& work = work_[i];
@@ -198,8 +235,14 @@ class FaceFluxes {
       if (HWY_UNLIKELY(!sweep_.eighth_order.empty())) {
         limit_wide_central(face, cells, central);
       }
-      const State<kSize> corrections =
-          edge_controlled(jumps_around<1>(face, cells, next_), central, face.compression);
+      const auto along_face = [&](ptrdiff_t cell) HWY_ATTR {
+        return cells.q.at(0, cell + transverse_) - cells.q.at(0, cell - transverse_);
+      };
+      const Doubles transverse = splat(0.25) * (along_face(-next_) + along_face(0));
+      const State<kSize> corrections = flux.through<kOneStep>(
+          jumps_around<1>(face, cells, next_),
+          FaceWaves<kSize>{central, kOneStep ? work.damping : face.speed, face.steepening,
+                           transverse, face.velocities(), splat(sweep_.step_ratio)});
       // A lane's flux must not depend on the lanes beside it.
       work.correction =
           select(work.is_smooth, work.correction, face.from_characteristic(corrections));
@@ -230,11 +273,10 @@ class FaceFluxes {
     }
   }
 
-  template <class Row>
+  template <bool kOneStep, class Row>
   HWY_NOINLINE void limit_and_store(const Batch batch, const Row out) const {
     [[maybe_unused]] const Law law = law_;
     const ptrdiff_t before = -next_;
-    const double step_ratio = sweep_.step_ratio;
     for (int i = 0; i < batch.vectors(); ++i) {
       const CellData<Law> cells = batch.cells(i);
       State<kSize> flux =
@@ -248,33 +290,11 @@ class FaceFluxes {
         flux = upwind_if_uniform(law, cells, flux);
       }
       if constexpr (Law::kConstraints > 0) {
-        const CellPair<kSize> pair{cells.q[before], cells.q[0], cells.fluxes[before],
-                                   cells.fluxes[0]};
-        if constexpr (requires { Law::is_vacuum(cells.primitives[0]); }) {
-          // A vacuum has no eigenvectors.
-          const Mask has_vacuum =
-              hn::Or(Law::is_vacuum(cells.primitives[before]), Law::is_vacuum(cells.primitives[0]));
-          if (HWY_UNLIKELY(!hn::AllFalse(kTag, has_vacuum))) {
-            flux = select(has_vacuum, pair.lax_friedrichs(max_speed_of_pair(cells)), flux);
-          }
-        }
-        Mask is_safe = hn::Not(hn::FirstN(kTag, batch.faces - i * kLanes));
-        if constexpr (requires { law.is_safely_positive(flux, cells.primitives[0]); }) {
-          const auto [left, right] = pair.after(flux, step_ratio);
-          is_safe = hn::Or(is_safe, hn::And(law.is_safely_positive(left, cells.primitives[before]),
-                                            law.is_safely_positive(right, cells.primitives[0])));
-        }
-        if (!hn::AllTrue(kTag, is_safe)) {
-          flux = select(is_safe, flux, limit_to_constraints(law, work_[i].face, cells, pair, flux));
-        }
+        flux = kept_physical<kOneStep>(law, work_[i].face, cells, flux,
+                                       hn::FirstN(kTag, batch.faces - i * kLanes));
       }
       out.store(i * kLanes, flux);
     }
-  }
-
-  HWY_INLINE Doubles max_speed_of_pair(const CellData<Law> cells) const {
-    return hn::Max(Law::max_wave_speed(cells.primitives[-next_]),
-                   Law::max_wave_speed(cells.primitives[0]));
   }
 
   // If the flow is uniform on one side, and all waves travel away from that side, the flux is
@@ -296,21 +316,58 @@ class FaceFluxes {
     return select(hn::And(from_right, wave_direction < splat(0)), cells.fluxes[0], flux);
   }
 
-  HWY_INLINE State<kSize> limit_to_constraints(const Law& law, const Face& face,
-                                               const CellData<Law> cells,
-                                               const CellPair<kSize>& pair,
-                                               const State<kSize>& flux) const {
+  template <bool kOneStep>
+  HWY_INLINE State<kSize> kept_physical(const Law& law, const Face& face, const CellData<Law> cells,
+                                        State<kSize> flux, Mask wanted) const {
+    const ptrdiff_t next = next_;
+    const auto pair_at = [&](ptrdiff_t at) HWY_ATTR {
+      return CellPair<kSize>{cells.q[at - next], cells.q[at], cells.fluxes[at - next],
+                             cells.fluxes[at]};
+    };
+    const auto safe_at = [&](ptrdiff_t at) HWY_ATTR {
+      return pair_at(at).lax_friedrichs(hn::Max(law.typical_speed(cells.primitives[at - next]),
+                                                law.typical_speed(cells.primitives[at])));
+    };
+    const auto left = cells.primitives[-next];
+    const auto right = cells.primitives[0];
+    if constexpr (requires { Law::is_vacuum(left); }) {
+      // A vacuum has no eigenvectors.
+      const Mask has_vacuum = hn::Or(Law::is_vacuum(left), Law::is_vacuum(right));
+      if (HWY_UNLIKELY(!hn::AllFalse(kTag, has_vacuum))) {
+        flux = select(has_vacuum, safe_at(0), flux);
+      }
+    }
+    Fallback<kSize> fallback;
+    if constexpr (kOneStep) {
+      fallback = shared_margins<kSize>(
+          {cells.q[-2 * next], cells.q[-next], cells.q[0], cells.q[next]},
+          {safe_at(-next), safe_at(0), safe_at(next)},
+          {law.scales(left + left)[0], law.scales(right + right)[0]},
+          {law.typical_speed(left), law.typical_speed(right)}, sweep_.step_ratio);
+    } else {
+      fallback.states = halves_of(pair_at(0), sweep_.step_ratio);
+    }
+    Mask is_safe = hn::Not(wanted);
+    if constexpr (requires { law.is_safely_positive(flux, left); }) {
+      is_safe = hn::Or(is_safe, hn::And(law.is_safely_positive(fallback.states[0](flux), left),
+                                        law.is_safely_positive(fallback.states[1](flux), right)));
+    }
+    if (hn::AllTrue(kTag, is_safe)) {
+      return flux;
+    }
     if constexpr (requires(Face other) { other.set_bounds(law, {}); }) {
       std::array<Doubles, 6> values;
       for (ptrdiff_t j = 0; j < 6; ++j) {
-        values[j] = cells.q.at(0, (j - 3) * next_);
+        values[j] = cells.q.at(0, (j - 3) * next);
       }
       Face bounded = face;
-      const Doubles speed = bounded.set_bounds(law, values);
-      return limit_for_positivity<Law::kConstraints>(bounded, pair, speed, sweep_.step_ratio, flux);
+      bounded.set_bounds(law, values);
+      fallback.flux = kOneStep ? fallback.flux : pair_at(0).lax_friedrichs(face.speed[0]);
+      return select(is_safe, flux,
+                    limit_for_positivity<Law::kConstraints>(bounded, fallback, flux));
     } else {
-      return limit_for_positivity<Law::kConstraints>(face, pair, max_speed_of_pair(cells),
-                                                     sweep_.step_ratio, flux);
+      fallback.flux = kOneStep ? fallback.flux : safe_at(0);
+      return select(is_safe, flux, limit_for_positivity<Law::kConstraints>(face, fallback, flux));
     }
   }
 
@@ -347,23 +404,11 @@ class FaceFluxes {
     return fields;
   }
 
-  // The high-order central flux, less the mean of the two cells'. Exactly 0 in a uniform flow.
-  template <class Weights>
-  static HWY_INLINE State<kSize> central_correction(const Weights& weights,
-                                                    const Stack<kSize> fluxes, ptrdiff_t next) {
-    const State<kSize> inner = fluxes[-next] + fluxes[0];
-    State<kSize> sum{};
-    for (ptrdiff_t m = std::ssize(weights) - 1; m > 0; --m) {
-      sum = mul_add(splat(weights[m]), fluxes[-(m + 1) * next] + fluxes[m * next] - inner, sum);
-    }
-    return sum;
-  }
-
   const Sweep& sweep_;
   Law law_;
   double* scratch_;
   ptrdiff_t next_;
-  ptrdiff_t transverse_;
+  ptrdiff_t transverse_;  // 0 in 1-D
   std::array<Work, kBatch> work_;
   std::array<int, kBatch> rough_{};
   int rough_count_ = 0;

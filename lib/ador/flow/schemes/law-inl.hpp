@@ -27,7 +27,9 @@
 //
 //     Face(law, w of 4 cells)     the face is between the middle two
 //     speed[k]                    the largest |eigenvalue k| of those cells
-//     compression[k]              kShockCompression, or kContactCompression if k is degenerate
+//     velocities()                the eigenvalues, with their signs. The first two are those of
+//                                 waves that a mirror swaps, if there are any.
+//     steepening[k]               from 0 to 1; see `steepening_at`
 //     scale                       the magnitude of the characteristic variables, which share a unit
 //     to_characteristic(jump)     multiplies by the left eigenvectors
 //     from_characteristic(jump)   multiplies by the right eigenvectors
@@ -43,10 +45,11 @@
 //     is_vacuum(w)                      such a cell's faces get the Lax-Friedrichs flux
 //     correct_flux(f, w_left, w_right)  changes the scheme's flux, before it is limited
 //     wave_direction(low, high)         1 or -1 if all waves between two values go that way, or 0
+//     needs_minmod()                    whether a steeper limiter would find the wrong solution
 //     kNeedsValueRange                  see `Sweeper::needs_value_range`
 //     kVariesInSpace                    the flux depends on position, so a uniform flow changes
 //     Face::fix_carbuncle(w of 4)       in 2-D; see `transverse_shock_sensor`
-//     Face::set_bounds(law, 6 values)   for a scalar: sets its constraints, and returns its speed
+//     Face::set_bounds(law, 6 values)   for a scalar: sets its constraints
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
@@ -99,10 +102,32 @@ HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize>
   return no;
 }
 
-/// The slope limiter's compression: monotonized central for genuinely nonlinear waves, which
-/// steepen by themselves, and superbee for contacts and shear, which do not.
-inline constexpr double kShockCompression = 0.5;
-inline constexpr double kContactCompression = 1;
+/// How far the two acoustic waves may be steepened, and then contacts and shear. `convergence` is
+/// how fast the two cells approach each other, over the wave speed. A rarefaction gets none, and a
+/// strong shock half. A contact has nothing else to hold it together, and gets all. But inside a
+/// shock that would square off the waves that pass through, and at a vacuum it would drive the
+/// front.
+template <size_t kSize>
+HWY_INLINE State<kSize> steepening_at(Doubles convergence) {
+  const Doubles shock = hn::Min(hn::Max(convergence, splat(0)), splat(0.5));
+  const Doubles strain = hn::Max(splat(10) * convergence, splat(-0.5) * convergence);
+  State<kSize> all;
+#pragma GCC unroll 4
+  for (size_t k = 0; k < kSize; ++k) {
+    all[k] = k < 2 ? shock : hn::Max(splat(1) - strain, splat(0));
+  }
+  return all;
+}
+
+/// `u - c`, `u + c`, and `u` for the rest.
+template <size_t kSize>
+HWY_INLINE State<kSize> wave_velocities(Doubles u, Doubles c) {
+  State<kSize> all;
+  all.fill(u);
+  all[0] = u - c;
+  all[1] = u + c;
+  return all;
+}
 
 /// The largest `|u + kDirection c|` over the four cells around a face. `flow` and `wave` are the
 /// indices of `u` and `c` among the primitive variables.
@@ -130,18 +155,18 @@ HWY_INLINE Doubles transverse_shock_sensor(const std::array<Doubles, 4>& pressur
   return hn::IfThenElseZero(jump > splat(0), jump * jump / hn::MulAdd(jump, jump, low * low));
 }
 
-/// Moves each characteristic variable's dissipation this share of the way to the fastest one's.
+/// Moves each characteristic variable's dissipation this share of the way to the fastest one's, and
+/// takes as much of its steepening.
 /// Raising it for the slow waves alone would cause an undershoot ahead of the shock.
 template <size_t kSize>
-HWY_INLINE void equalise_dissipation(Doubles share, State<kSize>& speed,
-                                     State<kSize>& compression) {
+HWY_INLINE void equalise_dissipation(Doubles share, State<kSize>& speed, State<kSize>& steepening) {
   Doubles fastest = speed[0];
   for (const Doubles& own : speed) {
     fastest = hn::Max(fastest, own);
   }
   for (size_t k = 0; k < kSize; ++k) {
     speed[k] = hn::MulAdd(share, fastest - speed[k], speed[k]);
-    compression[k] = hn::MulAdd(share, splat(kShockCompression) - compression[k], compression[k]);
+    steepening[k] = hn::NegMulAdd(share, steepening[k], steepening[k]);
   }
 }
 

@@ -20,6 +20,9 @@ namespace ador::detail::HWY_NAMESPACE {
 /// The fraction of a constraint's value under the Lax-Friedrichs flux that must remain.
 inline constexpr double kKeptFraction = 1e-3;
 
+/// A face with no jump claims as much of a margin as one with this fraction of the density.
+inline constexpr double kLeastClaim = 0.05;
+
 template <size_t kSize>
 struct CellPair {
   State<kSize> left;
@@ -31,14 +34,61 @@ struct CellPair {
   [[nodiscard]] HWY_INLINE State<kSize> lax_friedrichs(Doubles fastest) const {
     return splat(0.5) * (left_flux + right_flux - splat(1 + 1e-9) * fastest * (right - left));
   }
+};
 
-  /// The left and the right state after a step in which only this face acts.
-  [[nodiscard]] HWY_INLINE std::array<State<kSize>, 2> after(const State<kSize>& flux,
-                                                             double step_ratio) const {
-    return {mul_add(splat(-2 * step_ratio), flux - left_flux, left),
-            mul_add(splat(2 * step_ratio), flux - right_flux, right)};
+/// The part of a cell's next state that depends on the flux through one face.
+template <size_t kSize>
+struct PartialState {
+  State<kSize> base;  ///< what it is for the flux `pivot`
+  State<kSize> pivot;
+  Doubles ratio;
+
+  HWY_INLINE State<kSize> operator()(const State<kSize>& flux) const {
+    return mul_add(ratio, flux - pivot, base);
   }
 };
+
+/// A flux that is safe, and the states on the left and the right that any other must keep physical.
+template <size_t kSize>
+struct Fallback {
+  State<kSize> flux;
+  std::array<PartialState<kSize>, 2> states;
+};
+
+/// For a forward Euler step: each face acts alone, for twice the time. That holds up to a CFL
+/// number of 1/2.
+template <size_t kSize>
+HWY_INLINE std::array<PartialState<kSize>, 2> halves_of(const CellPair<kSize>& cells,
+                                                        double step_ratio) {
+  return {{{cells.left, cells.left_flux, splat(-2 * step_ratio)},
+           {cells.right, cells.right_flux, splat(2 * step_ratio)}}};
+}
+
+/// For a whole step, up to a CFL number of 1. Each cell takes its Lax-Friedrichs update, and its
+/// two faces share the margin which that leaves, by their jumps in density and momentum. Equal
+/// shares would smear a shock that runs into cold gas, and heat streams that part.
+///
+/// `q` is the four cells around the face, and `safe` the Lax-Friedrichs fluxes between them. Of the
+/// middle two, `sizes` are the magnitudes of the density and `speeds` the wave speeds.
+template <size_t kSize>
+HWY_INLINE Fallback<kSize> shared_margins(const std::array<State<kSize>, 4>& q,
+                                          const std::array<State<kSize>, 3>& safe,
+                                          const State<2>& sizes, const State<2>& speeds,
+                                          double step_ratio) {
+  const auto over_share = [&](size_t side) HWY_ATTR {
+    const auto claim = [&](size_t j) HWY_ATTR {
+      const State<kSize> jump = q[j + 1] - q[j];
+      const Doubles momentum = kSize > 1 ? hn::Abs(jump[kSize > 1 ? 1 : 0]) : splat(0);
+      return hn::MulAdd(speeds[side], hn::MulAdd(splat(kLeastClaim), sizes[side], hn::Abs(jump[0])),
+                        momentum + splat(1e-300));
+    };
+    return splat(1) + claim(2 * side) / claim(1);
+  };
+  const Doubles ratio = splat(step_ratio);
+  return {safe[1],
+          {{{mul_add(ratio, safe[0] - safe[1], q[1]), safe[1], hn::Neg(ratio) * over_share(0)},
+            {mul_add(ratio, safe[1] - safe[2], q[2]), safe[1], ratio * over_share(1)}}}};
+}
 
 /// Theta for one constraint, whose value is `safe` at 0 and `wanted` at 1. It is 0 for a NaN.
 HWY_INLINE Doubles allowed_theta(Doubles safe, Doubles wanted) {
@@ -49,12 +99,12 @@ HWY_INLINE Doubles allowed_theta(Doubles safe, Doubles wanted) {
 }
 
 template <size_t kConstraints, class Face, size_t kSize>
-HWY_INLINE State<kSize> limit_for_positivity(const Face& face, const CellPair<kSize>& cells,
-                                             Doubles fastest, double step_ratio,
+HWY_INLINE State<kSize> limit_for_positivity(const Face& face, const Fallback<kSize>& fallback,
                                              State<kSize> flux) {
-  const State<kSize> safe = cells.lax_friedrichs(fastest);
-  const auto safe_states = cells.after(safe, step_ratio);
-  auto states = cells.after(flux, step_ratio);
+  const auto& [left, right] = fallback.states;
+  const State<kSize>& safe = fallback.flux;
+  const std::array safe_states{left(safe), right(safe)};
+  std::array states{left(flux), right(flux)};
   // After the first constraint they come in mirror-image pairs, which are applied together so that
   // a symmetric flow stays symmetric.
 #pragma GCC unroll 8
@@ -77,7 +127,7 @@ HWY_INLINE State<kSize> limit_for_positivity(const Face& face, const CellPair<kS
             safe[c] + hn::IfThenElseZero(theta > splat(0), theta * (flux[c] - safe[c]));
         flux[c] = hn::IfThenElse(theta == splat(1), flux[c], blend);
       }
-      states = cells.after(flux, step_ratio);
+      states = {left(flux), right(flux)};
     }
   }
   return flux;

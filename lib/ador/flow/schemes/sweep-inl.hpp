@@ -99,7 +99,7 @@ template <class Law>
 void add_differences(const Law law, const Sweep& sweep, const CellData<Law> cells, int count,
                      const std::array<FaceRow<Law::kSize>, 2> faces, const FieldPointers out,
                      ptrdiff_t first, const cv::Size repeats) {
-  const Doubles over_spacing = splat(1 / sweep.spacing);
+  const Doubles over_spacing = splat(sweep.factor / sweep.spacing);
   for (int x = 0; x < count; x += kLanes) {
     const auto primitives = cells.primitives[x];
     const auto rounding =
@@ -172,7 +172,7 @@ cv::Rect sweep_block(const Law law, const Sweep& sweep, const FieldPointers& q, 
   }
   const cv::Size step = along(sweep.axis, 1);
   const cv::Size halo =
-      step * sweep.halo() + (kHasCarbuncleFix<Law> ? cv::Size(1, 1) - step : cv::Size());
+      step * sweep.halo() + (sweep.is_planar ? cv::Size(1, 1) - step : cv::Size());
   cv::Size computed = cells.size();
   cv::Size repeats(1, 1);
   if (kIsSameEverywhere && cells.height > 1 &&
@@ -195,7 +195,11 @@ double max_speed_in(const Law law, const FieldPointers& q, cv::Rect cells) {
   Doubles fastest = splat(0);
   for (int y = cells.y; y < cells.br().y; ++y) {
     for (int x = cells.x; x < cells.br().x; x += kLanes) {
-      const Doubles speed = Law::max_wave_speed(law.primitives(load<Law::kSize>(q, y * q.row + x)));
+      const ptrdiff_t at = y * q.row + x;
+      if (x > cells.x && !differ<Law::kSize>(q, at, at - kLanes)) {
+        continue;
+      }
+      const Doubles speed = Law::max_wave_speed(law.primitives(load<Law::kSize>(q, at)));
       const Doubles counted = hn::IfThenElse(speed < infinity, speed, infinity);
       fastest = hn::Max(fastest, hn::IfThenElseZero(hn::FirstN(kTag, cells.br().x - x), counted));
     }

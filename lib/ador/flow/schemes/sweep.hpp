@@ -29,7 +29,10 @@ struct Sweep {
   cv::Rect field;  ///< the whole grid, in the planes
 
   Axis axis = Axis::X;
+  bool is_planar = false;  ///< whether there is another axis
   double spacing = 1;
+  double factor = 1;         ///< on the divergence
+  bool is_one_step = false;  ///< whether the flux is its mean over the step, not that at its start
   /// dt/dx, divided by this axis's share of the CFL number. Here dt is a forward Euler step.
   double step_ratio = 0;
 
@@ -81,9 +84,9 @@ class Sweeper {
   Sweeper& operator=(const Sweeper&) = delete;
   virtual ~Sweeper() = default;
 
-  /// `divergence += dF/dx` on a block, where `F` is the scheme's flux through the faces. Returns
-  /// the cells that it wrote, rounded up to whole vectors; in the rest, the flow is uniform along
-  /// the axis. `ends` may be null.
+  /// `divergence += factor dF/dx` on a block, where `F` is the scheme's flux through the faces.
+  /// Returns the cells that it wrote, rounded up to whole vectors; in the rest, the flow is uniform
+  /// along the axis. `ends` may be null.
   virtual cv::Rect add_divergence(const Sweep& sweep, const FieldPointers& q, cv::Rect block,
                                   const FieldPointers& divergence, SweepScratch& scratch,
                                   BoundaryFluxes* ends) = 0;

@@ -15,6 +15,18 @@ namespace ador::detail::HWY_NAMESPACE {
 
 inline int round_up_to_lanes(int cells) { return (cells + kLanes - 1) / kLanes * kLanes; }
 
+/// Whether the vectors of cells at two places differ anywhere. A NaN does.
+template <size_t kSize>
+HWY_INLINE bool differ(const FieldPointers& q, ptrdiff_t here, ptrdiff_t there) {
+  Doubles changed = splat(0);
+#pragma GCC unroll 4
+  for (size_t c = 0; c < kSize; ++c) {
+    changed = hn::Or(changed,
+                     hn::LoadU(kTag, q.origins[c] + here) - hn::LoadU(kTag, q.origins[c] + there));
+  }
+  return !hn::AllTrue(kTag, changed == splat(0));
+}
+
 /// A box around those of `cells` that differ from the cell before them along `axis`. It may be a
 /// vector too wide.
 template <size_t kSize>
@@ -26,13 +38,7 @@ cv::Rect box_of_jumps(const FieldPointers q, Axis axis, cv::Rect cells) {
   for (int y = cells.y; y < cells.br().y; ++y) {
     const auto has_jump = [&](int x) HWY_ATTR {
       const ptrdiff_t at = y * q.row + std::min(x, right - kLanes);
-      Doubles changed = splat(0);
-#pragma GCC unroll 4
-      for (size_t c = 0; c < kSize; ++c) {
-        const double* samples = q.origins[c] + at;
-        changed = hn::Or(changed, hn::LoadU(kTag, samples) - hn::LoadU(kTag, samples - next));
-      }
-      return !hn::AllTrue(kTag, changed == splat(0));
+      return differ<kSize>(q, at, at - next);
     };
     int first = cells.x;
     while (first < right && !has_jump(first)) {

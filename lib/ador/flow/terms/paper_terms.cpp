@@ -74,6 +74,8 @@ class Advection : public Term {
     return found;
   }
 
+  [[nodiscard]] Kind kind() const override { return Kind::Advection; }
+
   void add_max_rates(const Maxima& maxima, double /*time*/, MaxRates& rates) override {
     rates.waves = {maxima.wave_speed[0] / grid_.x.spacing(),
                    maxima.wave_speed[1] / grid_.y.spacing()};
@@ -95,7 +97,7 @@ class DiffusionTerm : public Term {
         viscous_(viscous) {}
 
   [[nodiscard]] cv::Size halo() const override { return kernel_.halo(); }
-  [[nodiscard]] bool is_viscous() const override { return viscous_; }
+  [[nodiscard]] Kind kind() const override { return viscous_ ? Kind::Viscosity : Kind::Other; }
 
   void add_rate(const Tile& q, const StageInfo& /*now*/, double factor, Planes& out) override {
     component_.cells = q.cells;

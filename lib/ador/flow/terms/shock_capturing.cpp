@@ -46,13 +46,13 @@ std::array<size_t, kMaxFields> field_order(const Equation& equation, Axis axis) 
   return order;
 }
 
-// `out += factor * sums`, and `sums = 0`.
-void add_and_clear(double factor, cv::Mat& sums, cv::Rect cells, cv::Mat& out) {
+// `out += sums`, and `sums = 0`.
+void add_and_clear(cv::Mat& sums, cv::Rect cells, cv::Mat& out) {
   for (int y = cells.y; y < cells.br().y; ++y) {
     double* from = sums.ptr<double>(y) + cells.x;
     double* to = out.ptr<double>(y) + cells.x;
     for (int x = 0; x < cells.width; ++x) {
-      to[x] += factor * from[x];
+      to[x] += from[x];
       from[x] = 0;
     }
   }
@@ -68,6 +68,7 @@ class ShockCapturing : public Term {
       sweepers_.push_back(equation.make_sweeper(axis));
       orders_.push_back(field_order(equation, axis));
       sweeps_.push_back({.axis = axis,
+                         .is_planar = problem.grid.dimensions == 2,
                          .spacing = problem.grid.along(axis).spacing(),
                          .edge = problem.scheme.method == Scheme::Method::Weno ? nullptr : &edge_,
                          .smooth_strength = smooth_strength_of(edge_),
@@ -82,26 +83,34 @@ class ShockCapturing : public Term {
     return {sweeps_[0].halo(), sweeps_.size() == 2 ? sweeps_[1].halo() : 0};
   }
 
-  // The axes are summed before they are added to `out`, which keeps symmetry about a diagonal
+  [[nodiscard]] Kind kind() const override { return Kind::Advection; }
+
+  // Two axes are summed before they are added to `out`, which keeps symmetry about a diagonal
   // exact.
   void add_rate(const Tile& q, const StageInfo& now, double factor, Planes& out) override {
-    ensure_planes(divergence_, static_cast<int>(out.size()), q.planes[0]);
-    prepare_sweeps(q, now);
+    prepare_sweeps(q, now, factor);
+    const std::span<const Sweep> sweeps =
+        now.split_axis ? std::span(sweeps_).subspan(static_cast<size_t>(*now.split_axis), 1)
+                       : std::span(sweeps_);
+    const bool is_summed = sweeps.size() > 1;
+    if (is_summed) {
+      ensure_planes(sums_, static_cast<int>(out.size()), q.planes[0]);
+    }
     const int width = sweeps_.size() == 1 ? SweepScratch::kLength : SweepScratch::kWidth;
     for (int x = q.cells.x; x < q.cells.br().x; x += width) {
       const cv::Rect block = cv::Rect(x, q.cells.y, width, q.cells.height) & q.cells;
       cv::Rect touched;
-      for (const Sweep& sweep : sweeps_) {
+      for (const Sweep& sweep : sweeps) {
         const bool has_ends = !grid_.along(sweep.axis).periodic;
         touched |= sweepers_[static_cast<size_t>(sweep.axis)]->add_divergence(
-            sweep, oriented(q.planes, sweep.axis), block, oriented(divergence_, sweep.axis),
-            scratch_, has_ends ? &ends_ : nullptr);
+            sweep, oriented(q.planes, sweep.axis), block,
+            oriented(is_summed ? sums_ : out, sweep.axis), scratch_, has_ends ? &ends_ : nullptr);
         if (has_ends) {
           add_ends_to_budget(sweep, block, out.size(), now.weight * factor);
         }
       }
-      for (size_t c = 0; c < out.size() && !touched.empty(); ++c) {
-        add_and_clear(-factor, divergence_[c], touched, out[c]);
+      for (size_t c = 0; c < out.size() && is_summed && !touched.empty(); ++c) {
+        add_and_clear(sums_[c], touched, out[c]);
       }
     }
   }
@@ -158,7 +167,7 @@ class ShockCapturing : public Term {
     }
   }
 
-  void prepare_sweeps(const Tile& q, const StageInfo& now) {
+  void prepare_sweeps(const Tile& q, const StageInfo& now, double factor) {
     for (auto& values : ends_.values) {
       values.resize(grid_.dimensions == 1
                         ? 1
@@ -170,8 +179,10 @@ class ShockCapturing : public Term {
     const double waves = now.rates.waves[0] + now.rates.waves[1];
     for (Sweep& sweep : sweeps_) {
       const double own = now.rates.waves[static_cast<int>(sweep.axis)];
-      sweep.step_ratio = now.euler_step / sweep.spacing *
-                         (own > 0 ? waves / own : static_cast<double>(sweeps_.size()));
+      const double over_share = own > 0 ? waves / own : static_cast<double>(sweeps_.size());
+      sweep.factor = -factor;
+      sweep.is_one_step = now.split_axis.has_value();
+      sweep.step_ratio = now.euler_step / sweep.spacing * (sweep.is_one_step ? 1 : over_share);
       sweep.lowest = now.rates.lowest;
       sweep.highest = now.rates.highest;
       sweep.vacuum = now.rates.vacuum;
@@ -196,7 +207,7 @@ class ShockCapturing : public Term {
   std::vector<std::array<size_t, kMaxFields>> orders_;
   SweepScratch scratch_;
   BoundaryFluxes ends_;
-  Planes divergence_;  // zero between blocks
+  Planes sums_;  // zero between blocks
 };
 
 }  // namespace

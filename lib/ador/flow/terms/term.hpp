@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "ador/core/tiles.hpp"
@@ -22,7 +24,12 @@ struct MaxRates {
   double highest = 0;
   Vacuum vacuum;
 
-  [[nodiscard]] double total() const { return waves[0] + waves[1] + diffusion + sources; }
+  bool is_split = false;  ///< whether the axes take turns, so that each has the whole CFL number
+
+  [[nodiscard]] double advection() const {
+    return is_split ? std::max(waves[0], waves[1]) : waves[0] + waves[1];
+  }
+  [[nodiscard]] double total() const { return advection() + diffusion + sources; }
 };
 
 /// What the terms measure to find those rates. Every member is a maximum over cells, so the result
@@ -46,6 +53,9 @@ struct StageInfo {
   MaxRates rates;            ///< at the start of the step
   double weight = 0;         ///< of this stage's output in the step's result, for the budget
   bool makes_state = false;  ///< whether the output is a state, rather than a rate
+  int64_t steps = 0;         ///< how many the run has taken
+  /// Set if advection acts along this axis alone, with its flux averaged over the whole step.
+  std::optional<Axis> split_axis;
 };
 
 /// One term of `dq/dt`. It sees a band of rows whose ghost cells are filled. It owns scratch
@@ -69,8 +79,9 @@ class Term {
   /// Adds its share of `rates`, given the maxima of the whole grid at this time.
   virtual void add_max_rates(const Maxima& maxima, double time, MaxRates& rates) = 0;
 
-  /// Whether this is the physical viscosity, which a stepper may treat implicitly.
-  [[nodiscard]] virtual bool is_viscous() const { return false; }
+  /// A stepper may split off advection, or treat the physical viscosity implicitly.
+  enum class Kind { Advection, Viscosity, Other };
+  [[nodiscard]] virtual Kind kind() const { return Kind::Other; }
 
   Budget
       budget;  ///< what it has added to the totals in this step, through boundaries or as a source

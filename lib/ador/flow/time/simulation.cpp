@@ -233,7 +233,8 @@ void Simulation::advance_to(double until, const Progress& progress) {
 }
 
 double Simulation::step_towards(double until) const {
-  const double dt = problem().time.dt.value_or(cfl() / rates_.total());
+  const double share = std::min(1.0, static_cast<double>(steps_ + 1) / stepping_.start_steps);
+  const double dt = problem().time.dt.value_or(share * cfl() / rates_.total());
   // Stretching a step by a rounding error is better than taking a sliver of one afterwards.
   return until - time_ <= dt * (1 + 1e-6) ? until - time_ : dt;
 }
@@ -248,9 +249,10 @@ void Simulation::take_step(double until) {
   bool was_physical = true;
   for (int halvings = 0;; ++halvings, dt /= 2) {
     const double arrival = dt == until - time_ ? until : time_ + dt;
-    stepper_(state_, {time_, dt, dt, rates_}, next_);
+    stepper_(state_, {.time = time_, .dt = dt, .euler_step = dt, .rates = rates_, .steps = steps_},
+             next_);
     const MaxRates rates = complete_state(next_, arrival);
-    const double crossed = (rates.waves[0] + rates.waves[1]) * dt;
+    const double crossed = rates.advection() * dt;
     // Waves can speed up within a step, above all the first one after a jump.
     const bool is_too_long = !schedule.dt && rates.total() * dt > stepping_.max_speed_up * cfl();
     const bool is_physical =

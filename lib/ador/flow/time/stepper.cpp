@@ -9,6 +9,7 @@
 
 #include "ador/diffusion/taps.hpp"
 #include "ador/flow/time/adi.hpp"
+#include "ador/flow/time/one_step.hpp"
 
 namespace ador::detail {
 namespace {
@@ -16,6 +17,10 @@ namespace {
 // Forward Euler keeps a state positive up to a CFL number of 1/2. This leaves room for waves that
 // speed up.
 constexpr double kEulerCfl = 0.45;
+// One step a sweep is stable and positive up to 1, which likewise needs room.
+constexpr double kOneStepCfl = 0.9;
+// Long steps across the jumps of the initial state would leave errors that never fade.
+constexpr int kOneStepStart = 16;
 // The default CFL number is at most this fraction of the stability limit.
 constexpr double kFractionOfLimit = 0.955;
 
@@ -168,6 +173,16 @@ Stepping stepping_by(Scheme::Stepper stepper, const Scheme& scheme) {
                       .max_speed_up = 2,
                       .explicit_terms = System::Part::Inviscid},
                      iterated_midpoint_factor, 1);
+    case Scheme::Stepper::OneStep:
+      return {.make = one_step,
+              .states = 2,
+              .stages = 1,
+              .default_cfl = kOneStepCfl,
+              .max_speed_up = 1 / kOneStepCfl,
+              .positivity_cfl = 1,
+              .stable_cfl = 1,
+              .max_cfl = 1,
+              .start_steps = kOneStepStart};
     case Scheme::Stepper::RungeKutta4:
       break;
   }

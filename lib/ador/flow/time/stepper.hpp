@@ -24,6 +24,7 @@ struct Stepping {
   double stable_cfl = 0;      ///< up to this, no Fourier mode grows, with the scheme's stencil
   double max_cfl = 0;         ///< the largest that a problem may ask for
   System::Part explicit_terms = System::Part::All;  ///< those that limit the step
+  int start_steps = 1;  ///< a run's steps grow to their full length over this many
 };
 
 /// The stepper that the scheme names. By default it is classical Runge-Kutta for the paper's

@@ -91,8 +91,10 @@ void merge(const Maxima& found, Maxima& so_far) {
   so_far = std::bit_cast<Maxima>(merged);
 }
 
-bool includes(System::Part part, const Term& term) {
-  return part != (term.is_viscous() ? System::Part::Inviscid : System::Part::Viscous);
+bool includes(System::Part part, Term::Kind kind) {
+  using enum System::Part;
+  return part != (kind == Term::Kind::Viscosity ? Inviscid : Viscous) &&
+         part != (kind == Term::Kind::Advection ? NonAdvective : Advective);
 }
 
 }  // namespace
@@ -117,6 +119,11 @@ System::System(Problem problem, Communicator& communicator, int states, double m
 
 Planes System::make_state() const {
   return make_planes(equation_.size(), cv::Size(layout_.interior.br()) + layout_.halo, CV_64F);
+}
+
+bool System::has_terms_in(Part part) const {
+  return std::ranges::any_of(workers_[0].terms,
+                             [&](const auto& term) { return includes(part, term->kind()); });
 }
 
 void System::prepare_workers() {
@@ -144,7 +151,7 @@ void System::for_each_band(const Planes& q, const Work& work) {
 
 void System::add_terms(Worker& worker, const StageInfo& now, double factor, Part part) {
   for (const auto& term : worker.terms) {
-    if (includes(part, *term)) {
+    if (includes(part, term->kind())) {
       term->add_rate(worker.band, now, factor, worker.target);
     }
   }
@@ -156,9 +163,11 @@ void System::advance(const Planes& q, StageInfo now, const Stage& stage, Planes&
   for_each_band(q, [&](Worker& worker, cv::Rect cells) {
     start_stage(q, stage.blends, cells, out);
     view_band(out, cells, layout_.halo.height, worker.target);
-    add_terms(worker, now, stage.factor, Part::All);
+    add_terms(worker, now, stage.factor, stage.part);
   });
-  boundaries_->add_viscous_flux(q, now.time, stage.factor, stage.weight, out);
+  if (includes(stage.part, Term::Kind::Viscosity)) {
+    boundaries_->add_viscous_flux(q, now.time, stage.factor, stage.weight, out);
+  }
 }
 
 void System::rate(const Planes& q, StageInfo now, double weight, Planes& out, Part part) {
@@ -168,7 +177,7 @@ void System::rate(const Planes& q, StageInfo now, double weight, Planes& out, Pa
     view_band(out, cells, layout_.halo.height, worker.target);
     add_terms(worker, now, 1, part);
   });
-  if (part != Part::Inviscid) {
+  if (includes(part, Term::Kind::Viscosity)) {
     boundaries_->add_viscous_flux(q, now.time, 1, weight, out);
   }
 }
@@ -188,7 +197,7 @@ void System::add(const Planes& base, double factor, const Planes& rate, Planes& 
 }
 
 MaxRates System::max_rates(const Planes& q, double time, Vacuum vacuum, Part part) {
-  MaxRates rates{.vacuum = vacuum};
+  MaxRates rates{.vacuum = vacuum, .is_split = problem_.scheme.stepper == Scheme::Stepper::OneStep};
   const StageInfo now{.time = time, .rates = rates};
   for_each_band(q, [&](Worker& worker, cv::Rect /*cells*/) {
     for (const auto& term : worker.terms) {
@@ -202,7 +211,7 @@ MaxRates System::max_rates(const Planes& q, double time, Vacuum vacuum, Part par
   auto all = std::bit_cast<MaximaArray>(own);
   partition_.communicator().all_reduce_max(all);
   for (const auto& term : workers_[0].terms) {
-    if (includes(part, *term)) {
+    if (includes(part, term->kind())) {
       term->add_max_rates(std::bit_cast<Maxima>(all), time, rates);
     }
   }

@@ -11,6 +11,9 @@ namespace ador::detail {
 /// cells. Threads share out bands of rows.
 class System {
  public:
+  /// The terms that a stage or a rate includes.
+  enum class Part { All, Viscous, Inviscid, Advective, NonAdvective };
+
   /// Blends in another state, by adding `share (state - q)`.
   struct Blend {
     const Planes* state = nullptr;
@@ -23,10 +26,8 @@ class System {
     double factor = 1;
     double weight = 1;  ///< of `out` in the step's result
     std::array<Blend, 2> blends{};
+    Part part = Part::All;
   };
-
-  /// The terms that a rate includes.
-  enum class Part { All, Viscous, Inviscid };
 
   /// Refuses a part of the grid whose `states` states do not fit in `memory` bytes.
   System(Problem problem, Communicator& communicator, int states, double memory);
@@ -37,6 +38,7 @@ class System {
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] Boundaries& boundaries() { return *boundaries_; }
   [[nodiscard]] Planes make_state() const;
+  [[nodiscard]] bool has_terms_in(Part part) const;
 
   // For these three, the ghost cells of `q` must be filled. `out` may be neither `q` nor a blended
   // state.

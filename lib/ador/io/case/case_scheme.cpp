@@ -107,7 +107,8 @@ Scheme::Stepper read_stepper(const CaseEntry& entry) {
   return entry.choice<Stepper>({{"ssp-rk3", Stepper::SspRungeKutta3},
                                 {"ssp-rk4", Stepper::SspRungeKutta4},
                                 {"rk4", Stepper::RungeKutta4},
-                                {"adi", Stepper::Adi}});
+                                {"adi", Stepper::Adi},
+                                {"one-step", Stepper::OneStep}});
 }
 
 }  // namespace

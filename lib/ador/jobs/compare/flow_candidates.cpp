@@ -75,6 +75,13 @@ std::vector<Candidate> candidates_for(const Problem& problem,
       add_automatic(edge + ", literal", edge, half_at);
     }
   }
+  if (equation_of(problem).is_hyperbolic()) {
+    Candidate& fast = candidates.emplace_back(
+        Candidate{"one step (--fast)", {"scheme.method=automatic", "scheme.stepper=one-step"}});
+    if (problem.time.cfl) {  // which was chosen for another stepper
+      fast.settings.emplace_back("time.cfl=");
+    }
+  }
   candidates.push_back({"WENO5-Z", {"scheme.method=weno5-z"}});
   if (equation_of(problem).is_self_advected) {
     add_paper_candidates(problem, candidates);

@@ -228,7 +228,7 @@ std::string page_of(const ComparisonReport& report, const std::vector<Entry>& en
     commands += html_element("p", entry.candidate.name +
                                       (entry.blow_up.empty() ? "" : ": " + entry.blow_up)) +
                 html_element("code", entry.command);
-    if (entry.problem.scheme.method == Scheme::Method::Automatic) {
+    if (entry.problem.scheme.method == Scheme::Method::Automatic && !entry.problem.scheme.stepper) {
       edges.emplace_back(entry.candidate.name.substr(entry.candidate.name.find(' ') + 1),
                          entry.problem.scheme.edge);
       widest = std::max(widest, 2 * entry.problem.scheme.edge.kappa());

@@ -131,6 +131,15 @@ std::unique_ptr<Simulation> start_simulation(const Case& flow, const RunOptions&
   return simulation;
 }
 
+// The default stepper is worth its cost on smooth flows, and a short run has little to gain.
+bool suggests_fast(const Problem& problem, const RunSummary& summary) {
+  constexpr double kLongRun = 1e8;  // stages of a cell, which take about five seconds on a core
+  const double stages = static_cast<double>(summary.steps) * stepping_of(problem).stages *
+                        problem.grid.x.count * problem.grid.y.count;
+  return summary.has_jumps && stages > kLongRun && !problem.scheme.stepper && !problem.time.dt &&
+         problem.scheme.method == Scheme::Method::Automatic && equation_of(problem).is_hyperbolic();
+}
+
 }  // namespace
 
 RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress& progress) {
@@ -163,6 +172,7 @@ RunSummary run_flow(const Case& flow, const RunOptions& options, const Progress&
   summary.steps = steps;
   summary.seconds = seconds;
   summary.drift = drift;
+  summary.suggests_fast = suggests_fast(flow.problem, summary);
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
   return summary;
 }

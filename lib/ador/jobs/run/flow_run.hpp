@@ -32,7 +32,10 @@ struct RunSummary {
   double seconds = 0;  ///< spent stepping
   Drift drift;
   std::vector<std::string> warnings;
-  Path picture;  ///< of the whole run
+  Path picture;            ///< of the whole run
+  bool has_jumps = false;  ///< whether a frame after the start shows a shock or a contact
+  bool suggests_fast =
+      false;  ///< whether it was long, and one step a sweep would have done as well
 };
 
 /// Runs a case to its end, and writes its frames and pictures. If it is cancelled or blows up, the

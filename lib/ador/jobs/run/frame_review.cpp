@@ -57,6 +57,16 @@ void add_to_means(const cv::Mat1d& values, cv::Rect cells, cv::Size whole, cv::S
   }
 }
 
+// Whether neighbouring cells differ by over a tenth of the field's range.
+bool has_jumps(const cv::Mat1d& field) {
+  const auto largest_jump = [&](cv::Point to) {
+    const cv::Rect cells({}, field.size() - cv::Size(to));
+    return cells.empty() ? 0 : cv::norm(field(cells), field(cells + to), cv::NORM_INF);
+  };
+  const Interval range = range_of(field);
+  return 10 * std::max(largest_jump({1, 0}), largest_jump({0, 1})) > range.high - range.low;
+}
+
 // With enough digits to read back exactly. The first piece brings the header.
 std::string csv_lines(const NamedFields& fields, cv::Rect cells, const GridAxis& axis) {
   std::string lines;
@@ -116,6 +126,7 @@ void FrameReview::review(int number) {
                Existing::Keep);
   }
   summary_.outputs.push_back({folder_.path_of(number), preview.time, errors});
+  summary_.has_jumps |= preview.time > 0 && has_jumps(preview.fields[0].values);
   if (exact_ && preview.time > 0 && !has_warned_) {
     if (const std::optional<std::string> warning = warning_about(*exact_, preview.time, errors)) {
       summary_.warnings.push_back(*warning);
