@@ -34,8 +34,8 @@ def theirs(
 
 def solvers(dimensions: int) -> dict[str, Solver]:
     found: dict[str, Solver] = {
-        "ador --fast": partial(ours, {"scheme.stepper": "one-step"}),
         "ador": partial(ours, {}),
+        "ador --fast": partial(ours, {"scheme.stepper": "one-step"}),
         "ador, weno5-z": partial(ours, {"scheme.method": "weno5-z"}),
     }
     if installed("clawpack"):
@@ -108,7 +108,7 @@ def same_error_rows() -> Iterator[list[str | float]]:
 def same_error() -> None:
     """The time to reach a mean error in density, on one thread."""
     ador.set_threads(1)
-    print_table(["Case", "Solver", "Error", "Cells", "Seconds", "Over --fast"], same_error_rows())
+    print_table(["Case", "Solver", "Error", "Cells", "Seconds", "Over ador"], same_error_rows())
 
 
 def scaling() -> None:

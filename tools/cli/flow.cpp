@@ -83,7 +83,7 @@ void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Conso
   }
   if (summary.suggests_fast) {
     console.say(
-        "This flow has shocks. With --fast they are as sharp, in about a sixth of the time.");
+        "This flow has shocks. With --fast they are as sharp, in about a fifth of the time.");
   }
   console.say(fmt::format("The last frame is {}. Look at {}", summary.outputs.back().file.string(),
                           summary.picture.string()));

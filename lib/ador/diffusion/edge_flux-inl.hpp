@@ -213,10 +213,10 @@ template <size_t kCount>
 struct FaceWaves {
   using Each = std::array<Doubles, kCount>;
 
-  Each central;            ///< the high-order central flux, less the mean of the two cells'
-  const Each& damping;     ///< the speed that scales the super diffusion
-  const Each& steepening;  ///< how far each may be steepened, from 0 to 1
-  Doubles transverse;      ///< the jump from cell to cell along the face, in their unit
+  Each central;         ///< the high-order central flux, less the mean of the two cells'
+  const Each& damping;  ///< the speed that scales the super diffusion
+  Each steepening;      ///< how far each may be steepened, from 0 to 1
+  Doubles transverse;   ///< the jump from cell to cell along the face, in their unit
   /// For a flux that is the mean over a step: the signed wave speeds, and dt/dx.
   Each velocity;
   Doubles step_ratio;

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
-/// A base for a law's `Face`, whose constructor sets the rest and calls `set_waves`. The first
+/// A base for a law's `Face`, whose constructor calls `set_waves` and sets the rest. The first
 /// primitive is proportional to the root of the density, and primitive `kSound` is `c`.
 template <size_t kDimensions, class Primitives, size_t kSound>
 struct BarotropicFace {
@@ -22,7 +22,8 @@ struct BarotropicFace {
   static constexpr size_t kV = 2;
 
   State<kSize> speed;
-  State<kSize> steepening;
+  Doubles approach;  // the speed of the left cell towards the right one
+  Doubles carbuncle;
   Doubles scale;
   Primitives mean;
   Primitives lowest;  // velocity that a step may give to either cell
@@ -33,7 +34,12 @@ struct BarotropicFace {
     speed.fill(max_speed_over<0>(cells, kU));
     speed[0] = max_speed_over<-1>(cells, kU, kSound);
     speed[1] = max_speed_over<+1>(cells, kU, kSound);
-    steepening = steepening_at<kSize>((cells[1][kU] - cells[2][kU]) * over_sound);
+    approach = cells[1][kU] - cells[2][kU];
+    carbuncle = splat(0);
+  }
+
+  [[nodiscard]] HWY_INLINE State<kSize> steepening() const {
+    return steepening_at<kSize>(approach * over_sound, carbuncle);
   }
 
   [[nodiscard]] HWY_INLINE State<kSize> velocities() const {
@@ -46,7 +52,8 @@ struct BarotropicFace {
     for (size_t i = 0; i < densities.size(); ++i) {
       densities[i] = beside[i][0] * beside[i][0];
     }
-    equalise_dissipation(transverse_shock_sensor(densities), speed, steepening);
+    carbuncle = transverse_shock_sensor(densities);
+    equalise_dissipation(carbuncle, speed);
   }
 
   // The left eigenvectors, scaled so that every characteristic variable has the units of density.

@@ -42,7 +42,6 @@ struct Decoupled {
 
   struct Face {
     State<kSize> speed;
-    State<kSize> steepening{};
     Doubles velocity;
     Doubles scale;
 
@@ -59,6 +58,7 @@ struct Decoupled {
       return all;
     }
 
+    static HWY_INLINE State<kSize> steepening() { return {}; }
     static HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) { return jump; }
     static HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) {
       return fields;
@@ -89,13 +89,15 @@ struct Bounded : Decoupled<1, kPrimitiveCount> {
   struct Face : Base::Face {
     Doubles lowest;
     Doubles highest;
+    Doubles approach;  // of the two cells' waves
 
     Face() = default;
 
     HWY_INLINE Face(const Bounded& law, const std::array<typename Base::Primitives, 4>& cells)
-        : Base::Face(law, cells) {
-      this->steepening =
-          steepening_at<1>((cells[1][0] - cells[2][0]) / (this->speed[0] + splat(1e-300)));
+        : Base::Face(law, cells), approach(cells[1][0] - cells[2][0]) {}
+
+    [[nodiscard]] HWY_INLINE State<1> steepening() const {
+      return steepening_at<1>(approach / (this->speed[0] + splat(1e-300)), splat(0));
     }
 
     // A smooth extremum may lie between the samples, so where the curvature is nearly constant,

@@ -112,7 +112,8 @@ struct EulerLaw {
 
   struct Face {
     State<kSize> speed;
-    State<kSize> steepening;
+    Doubles approach;  // the speed of the left cell towards the right one
+    Doubles carbuncle;
     Doubles scale;
     Doubles u;
     Doubles v;
@@ -153,7 +154,12 @@ struct EulerLaw {
       speed.fill(max_speed_over<0>(cells, kU));
       speed[0] = max_speed_over<-1>(cells, kU, kSound);
       speed[1] = max_speed_over<+1>(cells, kU, kSound);
-      steepening = steepening_at<kSize>((left[kU] - right[kU]) * over_sound);
+      approach = left[kU] - right[kU];
+      carbuncle = splat(0);
+    }
+
+    [[nodiscard]] HWY_INLINE State<kSize> steepening() const {
+      return steepening_at<kSize>(approach * over_sound, carbuncle);
     }
 
     [[nodiscard]] HWY_INLINE State<kSize> velocities() const {
@@ -161,9 +167,9 @@ struct EulerLaw {
     }
 
     HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
-      const Doubles shock = transverse_shock_sensor(
+      carbuncle = transverse_shock_sensor(
           {beside[0][kPressure], beside[1][kPressure], beside[2][kPressure], beside[3][kPressure]});
-      equalise_dissipation(shock, speed, steepening);
+      equalise_dissipation(carbuncle, speed);
     }
 
     // The left eigenvectors, scaled so that every characteristic variable has the units of density.

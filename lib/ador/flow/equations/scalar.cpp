@@ -18,15 +18,17 @@ namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
 /// A flux that is evaluated from a formula, a row at a time. A cell's primitive variables are
-/// `df/du` and one more, which the derived law chooses.
+/// `df/du`, where that is needed, and one more, which the derived law chooses.
 struct FormulaLaw : Bounded<2> {
   const ScalarFlux* function = nullptr;
   cv::Point origin{};  // of the grid, in the planes
+  bool needs_slopes = false;
 
   void prepare(const Sweep& sweep) {
     Bounded::prepare(sweep);
     origin = sweep.field.tl();
     domain = function->domain();
+    needs_slopes = sweep.is_one_step || !(function->is_linear() || needs_minmod());
   }
 
   static HWY_INLINE Primitives primitives(const State<1>& q) { return {q[0], q[0]}; }
@@ -40,7 +42,9 @@ struct FormulaLaw : Bounded<2> {
     const std::span values(cells.q.origin, count);
     const std::span fluxes(cells.fluxes.origin, count);
     (*function)(values, first - origin, fluxes);
-    function->find_slopes(values, fluxes, first - origin, {cells.primitives.origin, count});
+    if (needs_slopes) {
+      function->find_slopes(values, fluxes, first - origin, {cells.primitives.origin, count});
+    }
     if (function->varies_in_space()) {
       function->find_speeds(first - origin,
                             {cells.primitives.origin + SweepScratch::kPlaneSize, count});
@@ -51,14 +55,19 @@ struct FormulaLaw : Bounded<2> {
   [[nodiscard]] bool needs_minmod() const { return function->is_inflected(); }
 
   struct Face : Bounded::Face {
+    const ScalarFlux* function;
+
     Face() = default;
 
-    // A jump that a linear flux carries is a contact.
     HWY_INLINE Face(const FormulaLaw& law, const std::array<Primitives, 4>& cells)
-        : Bounded::Face(law, cells) {
-      if (law.function->is_linear() || law.needs_minmod()) {
-        steepening[0] = splat(law.needs_minmod() ? 0 : 1);
+        : Bounded::Face(law, cells), function(law.function) {}
+
+    // A jump that a linear flux carries is a contact.
+    [[nodiscard]] HWY_INLINE State<1> steepening() const {
+      if (function->is_linear() || function->is_inflected()) {
+        return {splat(function->is_inflected() ? 0 : 1)};
       }
+      return Bounded::Face::steepening();
     }
   };
 };

@@ -241,7 +241,7 @@ class FaceFluxes {
       const Doubles transverse = splat(0.25) * (along_face(-next_) + along_face(0));
       const State<kSize> corrections = flux.through<kOneStep>(
           jumps_around<1>(face, cells, next_),
-          FaceWaves<kSize>{central, kOneStep ? work.damping : face.speed, face.steepening,
+          FaceWaves<kSize>{central, kOneStep ? work.damping : face.speed, face.steepening(),
                            transverse, face.velocities(), splat(sweep_.step_ratio)});
       // A lane's flux must not depend on the lanes beside it.
       work.correction =

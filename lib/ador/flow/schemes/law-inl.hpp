@@ -27,9 +27,9 @@
 //
 //     Face(law, w of 4 cells)     the face is between the middle two
 //     speed[k]                    the largest |eigenvalue k| of those cells
-//     velocities()                the eigenvalues, with their signs. The first two are those of
-//                                 waves that a mirror swaps, if there are any.
-//     steepening[k]               from 0 to 1; see `steepening_at`
+//     velocities()                the eigenvalues, with their signs. If there are two acoustic
+//                                 waves, they come first.
+//     steepening()                for each, from 0 to 1; see `steepening_at`
 //     scale                       the magnitude of the characteristic variables, which share a unit
 //     to_characteristic(jump)     multiplies by the left eigenvectors
 //     from_characteristic(jump)   multiplies by the right eigenvectors
@@ -106,15 +106,15 @@ HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize>
 /// how fast the two cells approach each other, over the wave speed. A rarefaction gets none, and a
 /// strong shock half. A contact has nothing else to hold it together, and gets all. But inside a
 /// shock that would square off the waves that pass through, and at a vacuum it would drive the
-/// front.
+/// front. `carbuncle` is from `transverse_shock_sensor`.
 template <size_t kSize>
-HWY_INLINE State<kSize> steepening_at(Doubles convergence) {
+HWY_INLINE State<kSize> steepening_at(Doubles convergence, Doubles carbuncle) {
   const Doubles shock = hn::Min(hn::Max(convergence, splat(0)), splat(0.5));
   const Doubles strain = hn::Max(splat(10) * convergence, splat(-0.5) * convergence);
   State<kSize> all;
 #pragma GCC unroll 4
   for (size_t k = 0; k < kSize; ++k) {
-    all[k] = k < 2 ? shock : hn::Max(splat(1) - strain, splat(0));
+    all[k] = (splat(1) - carbuncle) * (k < 2 ? shock : hn::Max(splat(1) - strain, splat(0)));
   }
   return all;
 }
@@ -155,18 +155,16 @@ HWY_INLINE Doubles transverse_shock_sensor(const std::array<Doubles, 4>& pressur
   return hn::IfThenElseZero(jump > splat(0), jump * jump / hn::MulAdd(jump, jump, low * low));
 }
 
-/// Moves each characteristic variable's dissipation this share of the way to the fastest one's, and
-/// takes as much of its steepening.
+/// Moves each characteristic variable's dissipation this share of the way to the fastest one's.
 /// Raising it for the slow waves alone would cause an undershoot ahead of the shock.
 template <size_t kSize>
-HWY_INLINE void equalise_dissipation(Doubles share, State<kSize>& speed, State<kSize>& steepening) {
+HWY_INLINE void equalise_dissipation(Doubles share, State<kSize>& speed) {
   Doubles fastest = speed[0];
   for (const Doubles& own : speed) {
     fastest = hn::Max(fastest, own);
   }
   for (size_t k = 0; k < kSize; ++k) {
     speed[k] = hn::MulAdd(share, fastest - speed[k], speed[k]);
-    steepening[k] = hn::NegMulAdd(share, steepening[k], steepening[k]);
   }
 }
 

@@ -52,10 +52,13 @@ void start_stage(const Planes& q, const std::array<System::Blend, 2>& blends, cv
   const double first = blends[0].share;
   const double second = blends[1].share;
   if (blends[0].state == nullptr) {
-    for (size_t c = 0; c < out.size(); ++c) {  // one long copy is far faster than one for each row
-      std::copy(q[c].ptr<double>(cells.y) + cells.x,
-                q[c].ptr<double>(cells.br().y - 1) + cells.br().x,
-                out[c].ptr<double>(cells.y) + cells.x);
+    // Short rows are copied far faster all at once, even with the slack between them.
+    const int rows = cells.width < 4 * kRowSlack ? cells.height : 1;
+    for (size_t c = 0; c < out.size(); ++c) {
+      for (int y = cells.y; y < cells.br().y; y += rows) {
+        std::copy(q[c].ptr<double>(y) + cells.x, q[c].ptr<double>(y + rows - 1) + cells.br().x,
+                  out[c].ptr<double>(y) + cells.x);
+      }
     }
   } else if (blends[1].state == nullptr) {
     combine_planes(
