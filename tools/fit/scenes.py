@@ -53,6 +53,12 @@ class Scenes:
             piece = grey + dice.uniform(0.8, 2) * (piece[..., dice.permutation(3)] - grey)
         return piece.clip(0, 1)
 
+    def sharp_photo(self, side: int, channels: int) -> ndarray:
+        """Shrunk, so that it has detail at every frequency; or aliased, as a mosaic's plane is."""
+        if self.dice.chance(0.5):
+            return self.photo(2 * side, channels, self.dice.uniform(0.7, 1))[::2, ::2]
+        return self.photo(side, channels, self.dice.scale(0.3, 0.7))
+
     def spots(self, side: int, count: int, width: float) -> ndarray:
         """Points of light, a few of them bright, at half-pixel places."""
         points = np.zeros((2 * side, 2 * side), np.float32)
@@ -86,10 +92,15 @@ class Scenes:
         return picture / (picture.max() + 1e-6) * 0.9 + dice.scale(0.001, 0.1)
 
     def stars(self, side: int) -> ndarray:
-        sky = self.spots(
-            side, int(side**2 * self.dice.scale(5e-4, 0.06)), self.dice.scale(0.7, 2.5)
-        )
+        """From a few to a crowd that leaves no sky."""
+        sky = self.spots(side, int(side**2 * self.dice.scale(5e-4, 0.5)), self.dice.scale(0.6, 2.5))
         return sky / sky.max() * 0.9 + self.dice.scale(3e-4, 0.1)
+
+    def blobs(self, side: int) -> ndarray:
+        """The peaks of a smooth random field. Without a level floor it would be noise itself."""
+        field = blurred(self.dice.noise((side, side, 1)), self.dice.scale(1.5, 8))
+        field = (field / field.std() - self.dice.uniform(-0.3, 1)).clip(0) ** self.dice.uniform(1, 2)
+        return np.asarray(field / (field.max() + 1e-6) * 0.9 + self.dice.scale(0.001, 0.1))
 
     def drawing(self, side: int, channels: int) -> ndarray:
         dice = self.dice
@@ -118,6 +129,6 @@ class Scenes:
         if kind < 0.08:
             return np.full((side, side, channels), self.dice.random(), np.float32)
         if kind < (0.45 if channels == 1 else 0.16):
-            light = self.stars(side) if self.dice.chance(0.25) else self.micrograph(side)
-            return light * self.dice.uniform(0.4, 1, channels).astype(np.float32)
-        return self.photo(side, channels)
+            draw = (self.micrograph, self.stars, self.blobs)[self.dice.choice(3, p=[0.6, 0.3, 0.1])]
+            return draw(side) * self.dice.uniform(0.4, 1, channels).astype(np.float32)
+        return (self.sharp_photo if self.dice.chance(0.4) else self.photo)(side, channels)

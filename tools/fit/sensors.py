@@ -30,10 +30,20 @@ def through_jpeg(image: ndarray, quality: int, offset: int) -> ndarray:
 
 def random_gains(side: int, dice: Dice, cutoff: float, tilt: float) -> ndarray:
     """By frequency, for a real Fourier transform: a slow fall, a roll-off, and a floor."""
-    radius = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side))
+    down, across = np.abs(np.fft.fftfreq(side)[:, None]), np.fft.rfftfreq(side)
+    norm = dice.scale(1.2, 3) if dice.chance(0.4) else 2  # from a diamond to a square
+    radius = (down**norm + across**norm) ** (1 / norm)
     fall = (1 + (radius / dice.scale(0.01, 0.1)) ** 2) ** (-dice.uniform(-0.2, 1) * tilt / 2)
-    roll_off = (1 + (radius / cutoff) ** dice.scale(2, 16)) ** -0.5
-    return np.asarray(fall * np.hypot(roll_off, dice.scale(0.01, 0.3)), np.float32)
+    if dice.chance(0.35):  # a colour channel has the smoothed colours' noise as well
+        fall *= np.hypot(1, dice.uniform(0.3, 2) * np.exp(-((radius / dice.scale(0.04, 0.2)) ** 2)))
+    if dice.chance(0.5):  # sharpening and aliasing leave ripples
+        fall *= np.exp(np.interp(radius, np.linspace(0, 0.7, 6), dice.normal(0, 0.2, 6)))
+    if dice.chance(0.25):  # a Gaussian blur
+        roll_off, floor = np.exp(-((radius / cutoff) ** 2) / 2), dice.scale(0.001, 0.1)
+    else:
+        roll_off = (1 + (radius / cutoff) ** dice.scale(2, 16)) ** -0.5
+        floor = dice.scale(0.01, 0.3)
+    return np.asarray(fall * np.hypot(roll_off, floor), np.float32)
 
 
 def shaper(side: int, dice: Dice, is_sampled: bool) -> Callable[[ndarray], ndarray]:
@@ -102,7 +112,9 @@ def additive(scene: ndarray, dice: Dice) -> Shot:
 
 def photon_counter(scene: ndarray, dice: Dice) -> Shot:
     """Shot and read noise. A photomultiplier's gain varies, and a scan's bandwidth is limited."""
-    photons = (scene + 1e-4) * (dice.scale(0.05, 400) / max(float(scene.mean()), 0.01))
+    if dice.chance(0.35):  # linear light has deeper shadows than a photo
+        scene = scene ** dice.uniform(1, 2.5)
+    photons = (scene + 1e-4) * (dice.scale(0.05, 1000) / max(float(scene.mean()), 0.01))
     read = dice.scale(0.03, 1) * np.sqrt(photons.mean()) if dice.chance(0.6) else 0
     has_excess = dice.chance(0.4)
     leak = dice.uniform(0, 0.25) if dice.chance(0.25) else 0
@@ -161,6 +173,7 @@ def camera(scene: ndarray, dice: Dice, is_scientific: bool = False) -> Shot:
     smoothing = dice.uniform(0.3, 0.9) if is_finished and dice.chance(0.7) else 0
     sharpening = dice.uniform(0, 1.2) if is_finished or dice.chance(0.3) else 0
     zoom = dice.uniform(1, 1.5) if dice.chance(0.15) else 1
+    banding = dice.uniform(0, 0.25) if dice.chance(0.3) else 0  # noise that a whole row shares
     quality = int(dice.integers(65, 100)) if is_finished and dice.chance(0.85) else 0
 
     def develop(raw: ndarray) -> ndarray:
@@ -189,7 +202,11 @@ def camera(scene: ndarray, dice: Dice, is_scientific: bool = False) -> Shot:
     clean = develop(mosaic)
 
     def take() -> ndarray:
-        image = develop(mosaic + deviation * dice.noise(mosaic.shape))
+        image = develop(
+            mosaic
+            + deviation * dice.noise(mosaic.shape)
+            + banding * deviation.min() * dice.noise((side, 1))
+        )
         image = as_bytes(clean + 1.5 * shape(image - clean) if shape else image)
         # The blocks move from take to take, so that what compression does counts as noise.
         return through_jpeg(image, quality, int(dice.integers(16))) if quality else image
@@ -214,5 +231,5 @@ def any_shot(scenes: Scenes, side: int, channels: int) -> Shot:
         if channels == 1:
             return grey_camera(scenes, side)
         return camera(scenes.photo(side, 3, dice.scale(0.9, 2.5)), dice)
-    device = (additive, photon_counter, speckle)[dice.choice(3, p=[0.42, 0.5, 0.08])]
+    device = (additive, photon_counter, speckle)[dice.choice(3, p=[0.42, 0.48, 0.1])]
     return device(scenes.any(side, channels), dice)

@@ -1,6 +1,3 @@
-#include <iostream>
-#include <iterator>
-
 #include "ador/image/learned/trial.hpp"
 #include "ador/image/metrics/statistics.hpp"
 #include "ador/image/noise/immerkaer.hpp"
@@ -98,11 +95,9 @@ TEST(NoHarm, TheResultIsNeverFurtherFromTheTruth) {
 
 TEST(NoHarm, FullSizeSweep) { EXPECT_THAT(harmed(20, 300), testing::IsEmpty()); }
 
-// A few of these scenes are themselves like correlated noise: a lawn, or random blobs.
+// A few of these scenes are themselves like noise: a lawn, or random blobs.
 TEST(NoHarm, DISABLED_FewOfThreeThousandPicturesAreHarmed) {
-  const std::vector<std::string> cases = harmed(320, 3000);
-  EXPECT_LE(cases.size(), 10);
-  std::ranges::copy(cases, std::ostream_iterator<std::string>(std::cout, "\n"));
+  EXPECT_THAT(harmed(320, 3000), testing::SizeIs(testing::Le(5)));
 }
 
 TEST(NoHarm, ACrowdedStarFieldIsNotTakenForNoise) {

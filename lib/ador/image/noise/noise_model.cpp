@@ -25,7 +25,8 @@ constexpr double kWideRange = 8;
 constexpr int kMaxRefits = 2;
 // In log2 of the power. Noise in brightness levels off at coarse scales; a soft scene does not.
 constexpr double kMaxCoarseRise = 0.5;
-// Real correlated noise is less Gaussian than the simulated kind, so part of it passes for scene.
+// Real correlated noise is less even, by place and direction, than the simulated kind. So part of
+// it passes for scene, and a ring's mean is too low for its strongest coefficients.
 constexpr double kCorrelatedMargin = 1.15;
 // An opponent colour without noise, as in a grey picture, still needs a sigma to divide by.
 constexpr float kLeastSigma = 0.02F;
@@ -75,8 +76,10 @@ std::optional<VarianceCurve> curve_before_clipping(const Survey& survey, int c,
 void add_channel(const Survey& survey, int c, double highest, NoiseModel& model) {
   const Clipping piles = piles_in(channels_in(survey.filled, {c, c + 1}));
   const std::optional<VarianceCurve> unclipped = curve_before_clipping(survey, c, piles);
-  VarianceCurve curve =
-      unclipped ? *unclipped : fit_variance_curve(survey.sites[c], survey.planes[c], survey.stride);
+  VarianceCurve curve = unclipped
+                            ? *unclipped
+                            : fit_variance_curve(survey.sites[c], survey.planes[c], survey.stride,
+                                                 {.is_processed = is_correlated(survey.planes[c])});
   curve.origin = survey.origin + survey.unit * curve.origin;
   curve.scale *= survey.unit;
   model.stabilisers.emplace_back(curve, highest);
@@ -131,7 +134,8 @@ void add_mapper(const Survey& survey, NoiseModel& model) {
   model.typical_residual = usual.scale;
   // A real sensor's noise always changes with brightness.
   if (model.is_correlated || !std::ranges::all_of(model.stabilisers, &Stabiliser::is_linear)) {
-    usual = fit_variance_curve(survey.sites[0], survey.planes[0], survey.stride, true);
+    usual = fit_variance_curve(survey.sites[0], survey.planes[0], survey.stride,
+                               {.is_processed = true, .is_expected = true});
     model.residual = usual.is_flat() ? nullptr : std::make_shared<VarianceCurve>(usual);
   }
   const SiteField field = survey.field(0, usual);

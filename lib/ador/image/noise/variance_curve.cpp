@@ -19,7 +19,11 @@ constexpr double kShadowOctaves = 2;
 // Prior standard deviations, in log2 of the variance.
 constexpr double kRegionOffset = 0.3;
 constexpr double kRisePerKnot = 1;
-constexpr double kBendPerKnot = 0.15;
+constexpr double kBendPerKnot = 0.03;
+constexpr double kProcessedBendPerKnot = 0.15;
+// Texture only adds to a variance, so a site above the curve is held to an error this much smaller:
+// it is added to the site's weight, in the test for outliers.
+constexpr double kStrictnessAbove = 20;
 // Of the curve's greatest distance from its mean. The scene's texture accounts for a little.
 constexpr Ramp kIsCurved{0.3, 0.6};
 
@@ -37,12 +41,12 @@ struct Observation {
 
 using Regions = std::map<std::pair<int, int>, std::vector<Observation>>;
 
-Eigen::MatrixXd roughness_penalty(Eigen::Index count) {
+Eigen::MatrixXd roughness_penalty(Eigen::Index count, double bend) {
   const auto differences = [](const Eigen::MatrixXd& rows) -> Eigen::MatrixXd {
     return rows.bottomRows(rows.rows() - 1) - rows.topRows(rows.rows() - 1);
   };
   const Eigen::MatrixXd rises = differences(Eigen::MatrixXd::Identity(count, count));
-  const Eigen::MatrixXd bends = differences(rises) / kBendPerKnot;
+  const Eigen::MatrixXd bends = differences(rises) / bend;
   return rises.transpose() * rises / (kRisePerKnot * kRisePerKnot) + bends.transpose() * bends;
 }
 
@@ -78,8 +82,9 @@ void reweight(Regions& regions, const Eigen::VectorXd& knots) {
       precision += one.weight * one.share;
     }
     for (Observation& one : members) {
-      one.share =
-          1 / (1 + one.weight * std::pow(one.value - one.on(knots) - sum / precision, 2) / 4);
+      const double excess = one.value - one.on(knots) - sum / precision;
+      const double weight = one.weight + (excess > 0 ? kStrictnessAbove : 0);
+      one.share = 1 / (1 + weight * excess * excess / 4);
     }
   }
 }
@@ -115,12 +120,14 @@ double VarianceCurve::sigma_at(double x) const {
 }
 
 VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride,
-                                 bool is_expected) {
+                                 CurvePrior prior) {
   const double mean = estimates.mean_log_variance();
   std::vector<Eigen::Index> used;
-  // Under a sharp star the noise is guessed, and all such guesses err alike. So a site must have
-  // its variance to within a factor of two, or be among the best.
-  const float least_weight = std::min(1.0F, estimates.weight.maxCoeff() / 4);
+  // Under a star or an edge the noise is guessed, and all such guesses err alike. So a site must
+  // have its variance to within a factor of two, or be among the best; and many that are unsure
+  // count for less than a few that are sure.
+  const float best_weight = estimates.weight.maxCoeff();
+  const float least_weight = std::min(1.0F, best_weight / 4);
   for (Eigen::Index i = 0; i < estimates.weight.size(); ++i) {
     if (estimates.weight[i] >= least_weight) {
       used.push_back(i);
@@ -147,9 +154,11 @@ VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estima
     const double place = octaves(i) / curve.spacing;
     const int knot = std::min(static_cast<int>(place), count - 2);
     regions[{corner.x / kRegionSide, corner.y / kRegionSide}].push_back(
-        {knot, place - knot, estimates.log_variance[i] - mean, estimates.weight[i]});
+        {knot, place - knot, estimates.log_variance[i] - mean,
+         estimates.weight[i] * std::pow(estimates.weight[i] / best_weight, 2)});
   }
-  const Eigen::MatrixXd penalty = roughness_penalty(count);
+  const Eigen::MatrixXd penalty =
+      roughness_penalty(count, prior.is_processed ? kProcessedBendPerKnot : kBendPerKnot);
   Eigen::VectorXd knots = solve_knots(regions, penalty);
   for (int round = 0; round < kReweightings; ++round) {
     reweight(regions, knots);
@@ -158,7 +167,7 @@ VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estima
 
   limit_growth(knots, curve.spacing);
 
-  const double share = is_expected ? 1 : kIsCurved(knots.cwiseAbs().maxCoeff());
+  const double share = prior.is_expected ? 1 : kIsCurved(knots.cwiseAbs().maxCoeff());
   if (share == 0) {
     return flat;
   }

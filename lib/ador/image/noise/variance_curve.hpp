@@ -23,9 +23,15 @@ struct VarianceCurve {
   [[nodiscard]] double sigma_at(double x) const;
 };
 
-/// `stride` is that of the sites' grid. Unless it `is_expected`, a slight change is put down to
-/// texture.
+/// What is known of a curve beforehand.
+struct CurvePrior {
+  /// Whether a camera may have bent it with a tone curve. A linear sensor's is nearly straight.
+  bool is_processed = false;
+  bool is_expected = false;  ///< if not, a slight change is put down to texture
+};
+
+/// `stride` is that of the sites' grid.
 VarianceCurve fit_variance_curve(const Sites& sites, const SiteEstimates& estimates, int stride,
-                                 bool is_expected = false);
+                                 CurvePrior prior = {});
 
 }  // namespace ador::detail
