@@ -82,23 +82,6 @@ def test_the_program_computes_the_estimator(tmp_path, sigma):
     assert found == pytest.approx(2 ** float(median / 2), rel=1e-3)
 
 
-def test_the_program_computes_the_spectrum():
-    grain = np.random.default_rng(1).normal(0, 5, (161, 193, 1))
-    grain = grain[1:, 1:] + grain[1:, :-1] / 2 + grain[:-1, 1:] / 2
-    image = (scene(size=(160, 192), channels=1).reshape(160, 192, 1) + grain).astype(np.float32)
-    probe = Probe(PROBE)
-    spectra, _, stabilised, _ = probe.ask(b"m", [image, image], 4)
-
-    _, features, log_energy = map(torch.from_numpy, probe.ask(b"p", [stabilised], 3))
-    sites = estimator.estimate(
-        features.permute(2, 1, 0), log_energy.view(1, -1), weights.read(FILES / "noise.bin")
-    )
-    told = 2 * np.log2(spectra[0, :, 0])
-    expected = sites.log_spectrum[0, : model.RINGS].numpy()
-    np.testing.assert_allclose(told - told[0], expected - expected[0], atol=1e-2)
-    assert told[0] > told[-1] + 2
-
-
 @pytest.mark.parametrize("name", ["grey.bin", "colour.bin", "noise.bin", "volume.bin"])
 def test_weights_survive_reading_and_writing(tmp_path, name):
     weights.write(weights.read(FILES / name), tmp_path / name)

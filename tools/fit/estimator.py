@@ -3,7 +3,6 @@
 It takes the features of a set of sites, [batch, site, feature], and their log2 energies.
 """
 
-import math
 from typing import NamedTuple
 
 import torch
@@ -14,8 +13,6 @@ from model import LEVELS, RINGS, Weights
 FEATURES = 68
 WIDTH = 48
 ROUNDS = 3
-BANDS = LEVELS * RINGS
-RING_FEATURES = slice(21, 21 + BANDS)  # half the natural logarithms of their relative energies
 
 
 class Estimate(NamedTuple):
@@ -37,9 +34,8 @@ def shapes() -> dict[str, tuple[int, int]]:
         "input": (WIDTH, FEATURES),
         "output": (3, WIDTH),
         "attention": (2, WIDTH),
-        "quiet": (LEVELS, WIDTH),
-        "context": (2 * WIDTH, 2 * WIDTH + BANDS),
-        "spectrum": (3 * BANDS, 2 * WIDTH),
+        "context": (2 * WIDTH, 2 * WIDTH),
+        "spectrum": (LEVELS * RINGS, 2 * WIDTH),
     }
     return {name: (rows, columns + 1) for name, (rows, columns) in maps.items()}
 
@@ -65,12 +61,7 @@ def estimate(features: Tensor, log_energy: Tensor, w: Weights) -> Estimate:
         inner = (inner + affine(w[f"{i}.context"], context)).relu()
         hidden = hidden + affine(w[f"{i}.outer"], inner)
     offset, log_spread, presence = affine(w["output"], hidden).unbind(2)
-    # The quiet sites' own spectrum counts as far as it is trusted to be the noise's.
-    rings = features[..., RING_FEATURES] * (2 / math.log(2)) - offset[..., None]
-    quiet = affine(w["quiet"], hidden).softmax(1)[..., None]
-    measured = (quiet * rings.unflatten(2, (LEVELS, RINGS))).sum(1).flatten(1)
-    context = torch.cat([pool(w["attention"], hidden, log_energy)[0][:, 0], measured / 4], 1)
-    context = affine(w["context"], context).relu()
-    guess, shift, trust = affine(w["spectrum"], context).chunk(3, 1)
-    spectrum = torch.lerp(guess, measured + shift, trust.sigmoid())
-    return Estimate(log_energy + offset, log_spread.clamp(-3, 3), presence, spectrum)
+    context = affine(w["context"], pool(w["attention"], hidden, log_energy)[0][:, 0]).relu()
+    return Estimate(
+        log_energy + offset, log_spread.clamp(-3, 3), presence, affine(w["spectrum"], context)
+    )

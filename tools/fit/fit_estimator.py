@@ -24,21 +24,17 @@ PICTURE = 160
 SITES = 160
 TAKES = 3
 BATCH = 24
-FLOOR = 0.04  # the share of the noise that the denoiser leaves even on a blank scene
-HARMLESS = 0.85  # Leaving more than this share comes close to doing harm.
-LEVEL_WEIGHTS = torch.tensor([1, 0.5, 0.25])
-RING_SIZES = (RING_MEANS > 0).sum(0)
+LEAN = 0.25  # Too low an estimate costs the denoiser more than one as much too high.
 
 
 class Example(NamedTuple):
-    """One plane of a shot. The last four are the truth."""
+    """One plane of a shot. The last three are the truth."""
 
     features: Tensor
     log_energy: Tensor
     log_variance: Tensor
     has_noise: Tensor
     log_spectrum: Tensor
-    scene: Tensor  # [site, level and ring]: its power over the noise's
 
 
 def without_noise(scenes: Scenes, channels: int) -> ndarray:
@@ -52,16 +48,16 @@ def without_noise(scenes: Scenes, channels: int) -> ndarray:
 
 
 def takes_of_a_shot(scenes: Scenes, channels: int) -> ndarray:
-    """[take, y, x, channel]. One more take follows, without noise."""
+    """[take, y, x, channel]"""
     dice = scenes.dice
     if dice.chance(0.15):
-        return without_noise(scenes, channels)[None].repeat(TAKES + 1, 0)
+        return without_noise(scenes, channels)[None].repeat(TAKES, 0)
     if dice.chance(0.08):
         clean, sigma = without_noise(scenes, channels), dice.scale(4, 50)
         shot = Shot(clean, lambda: clean + sigma * dice.noise(clean.shape))
     else:
         shot = any_shot(scenes, PICTURE, channels)
-    takes = np.array([*(shot.take() for _ in range(TAKES)), shot.clean], np.float32)
+    takes = np.array([shot.take() for _ in range(TAKES)], np.float32)
     if dice.chance(0.25) and takes.min() >= 0:  # as after a first stabilising transform
         takes = (takes + dice.scale(0.01, 1) * takes.mean() + 1e-6) ** dice.uniform(0.05, 0.6)
     if dice.chance(0.1):
@@ -75,17 +71,16 @@ def takes_of_a_shot(scenes: Scenes, channels: int) -> ndarray:
     return takes
 
 
-def energies_at(takes: ndarray, corners: ndarray) -> Tensor:
-    """[site, take, level, filter], from one plane's takes."""
-    planes = np.ascontiguousarray(takes.transpose(1, 2, 0))
+def noise_energies(noise: ndarray, corners: ndarray) -> Tensor:
+    """[site, level, filter], from one plane's takes less their mean, [y, x, take]."""
     levels = []
     for level in range(LEVELS):
-        starts = (((corners + 8) >> level) - SIDE // 2).clip(0, len(planes) - SIDE)
-        windows = np.lib.stride_tricks.sliding_window_view(planes, (SIDE, SIDE), (0, 1))
+        starts = (((corners + 8) >> level) - SIDE // 2).clip(0, len(noise) - SIDE)
+        windows = np.lib.stride_tricks.sliding_window_view(noise, (SIDE, SIDE), (0, 1))
         blocks = torch.from_numpy(windows[starts[:, 1], starts[:, 0]]).flatten(2)
-        levels.append((blocks @ BANK.T).square() * 4**level)
-        planes = cv2.resize(planes, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-    return torch.stack(levels, 2)
+        levels.append((blocks @ BANK.T).square().sum(1) * (4**level / (TAKES - 1)))
+        noise = cv2.resize(noise, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return torch.stack(levels, 1)
 
 
 def examples_from(scenes: Scenes, probe: Probe) -> Iterator[Example]:
@@ -97,15 +92,17 @@ def examples_from(scenes: Scenes, probe: Probe) -> Iterator[Example]:
     if len(answers[0]) < SITES // 8:
         return
     is_noisy = blurred((takes[0] != takes[1]).any(2).astype(np.float32), 3) > 1e-3
-    takes[:TAKES] -= takes[0].copy()
-    takes[:TAKES] -= takes[:TAKES].mean(0)
-    takes = takes @ OPPONENT.numpy().T if is_opponent else takes
+    noise = takes - takes[0]
+    noise = (noise - noise.mean(0)) @ (
+        OPPONENT.numpy().T if is_opponent else np.eye(channels, dtype="f4")
+    )
     for plane in range(channels) if is_opponent else [int(dice.integers(channels))]:
         places, features, log_energy = answers[3 * plane : 3 * plane + 3]
         chosen = dice.choice(len(places), SITES, replace=len(places) < SITES)
         corners = 8 * places[chosen, 0].astype(int)
-        by_take = energies_at(takes[..., plane], corners)
-        energies = by_take[:, :TAKES].sum(1) / (TAKES - 1)
+        energies = noise_energies(
+            np.ascontiguousarray(noise[..., plane].transpose(1, 2, 0)), corners
+        )
         variance = energies[:, 0, 1:].mean(1) + 1e-3 * energies[:, 1, 1:].mean(1)
         has_noise = torch.from_numpy(is_noisy[corners[:, 1] + 8, corners[:, 0] + 8]) & (
             variance > 0
@@ -119,28 +116,13 @@ def examples_from(scenes: Scenes, probe: Probe) -> Iterator[Example]:
             @ RING_MEANS
             / ((share * variance).sum() + 1e-9)
         )
-        spectrum += 0.003
-        scene = by_take[:, TAKES] @ RING_MEANS / (variance[:, None, None] * spectrum)
         yield Example(
             torch.from_numpy(features[:, chosen, 0].T).half(),
             reference,
             variance.log2(),
             has_noise.float(),
-            spectrum.log2().flatten(),
-            scene.flatten(1).clamp(max=1e4).half(),
+            (spectrum + 0.003).log2().flatten(),
         )
-
-
-def share_left(batch: Example, miss: Tensor) -> Tensor:
-    """[batch, level]: the error of a Wiener filter whose noise power is off by `miss`, in log2,
-    over the error before. It stands in for the denoiser. On a soft scene too low an estimate costs
-    more than too high a one, and on a lawn it is the other way round."""
-    scene = batch.scene.float()
-    kept = functional.softplus(1 - miss.clamp(max=12).exp2()[:, None] / (scene + 1), 20)
-    errors = (1 - kept).square() * scene + kept.square()
-    by_ring = (batch.has_noise[:, None] @ errors)[:, 0] / (batch.has_noise.sum(1)[:, None] + 1e-6)
-    power = batch.log_spectrum.exp2().view(-1, LEVELS, RINGS) * RING_SIZES
-    return (by_ring.view_as(power) * power).sum(2) / power.sum(2)
 
 
 def loss_on(batch: Example, tables: dict[str, Tensor]) -> Tensor:
@@ -152,18 +134,10 @@ def loss_on(batch: Example, tables: dict[str, Tensor]) -> Tensor:
     weight = batch.has_noise * torch.exp2(-2 * found.log_spread.detach())
     pooled = (weight * error).sum(1, keepdim=True) / (weight.sum(1, keepdim=True) + 1e-6)
     miss = found.log_spectrum + pooled - batch.log_spectrum
-    told = (miss.square() + 0.01).sqrt().view(-1, LEVELS, RINGS).mean(2) @ LEVEL_WEIGHTS
-    left, least = (share_left(batch, x) + FLOOR for x in (miss, 0 * miss.detach()))
-    harm = (left / least.clamp(min=HARMLESS)).log2().relu()
-    cost = ((left / least).log2() + harm) @ LEVEL_WEIGHTS
-    is_noisy = batch.has_noise.amax(1)
+    told = (miss.square() + 0.01).sqrt() - LEAN * miss
+    told = told.view(-1, LEVELS, RINGS).mean(2) @ torch.tensor([1, 0.5, 0.25])
     return torch.stack(
-        [
-            (laplace * batch.has_noise).mean(),
-            2 * presence,
-            (told * is_noisy).mean() / 2,
-            (cost * is_noisy).mean(),
-        ]
+        [(laplace * batch.has_noise).mean(), 2 * presence, (told * batch.has_noise.amax(1)).mean()]
     )
 
 
@@ -174,7 +148,6 @@ def main() -> None:
     parser.add_argument("--probe", type=Path, required=True, help="the program ador_probe")
     parser.add_argument("--start", type=Path, help="weights to go on from")
     parser.add_argument("--examples", type=Path, required=True, help="where they are kept")
-    parser.add_argument("--seed", type=int, default=1, help="of the shots")
     parser.add_argument("--shots", type=int, default=20000)
     parser.add_argument("--steps", type=int, default=20000)
     arguments = parser.parse_args()
@@ -182,9 +155,8 @@ def main() -> None:
     torch.manual_seed(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    cv2.setNumThreads(1)
     if not arguments.examples.exists():
-        scenes, probe = Scenes(arguments.folders, Dice(arguments.seed)), Probe(arguments.probe)
+        scenes, probe = Scenes(arguments.folders, Dice(1)), Probe(arguments.probe)
         made = [x for _ in range(arguments.shots) for x in examples_from(scenes, probe)]
         torch.save([torch.stack(part) for part in zip(*made, strict=True)], arguments.examples)
     examples = torch.load(arguments.examples)
@@ -195,7 +167,7 @@ def main() -> None:
     }
     tables |= weights.read(arguments.start) if arguments.start else {}
     optimiser = Soap(table.requires_grad_() for table in tables.values())
-    recent = torch.zeros(4)
+    recent = torch.zeros(3)
     for step in range(1, arguments.steps + 1):
         chosen = torch.randint(len(examples[0]), (BATCH,))
         losses = loss_on(Example(*(part[chosen] for part in examples)), tables)
@@ -204,8 +176,9 @@ def main() -> None:
         optimiser.step(2e-3 * min(step / 100, 1 - step / arguments.steps))
         recent += losses.detach() / 1000
         if step % 1000 == 0:
-            parts = "variance, presence, spectrum and cost"
-            print(f"step {step}: {parts}", recent.numpy().round(3), flush=True)
+            print(
+                f"step {step}: variance, presence and spectrum", recent.numpy().round(3), flush=True
+            )
             recent.zero_()
             weights.write(tables, arguments.output)
 

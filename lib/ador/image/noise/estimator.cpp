@@ -16,7 +16,6 @@ namespace ador::detail {
 namespace {
 
 constexpr int kWidth = 48;
-constexpr int kAllRings = kLevels * kRings;
 constexpr float kLn2 = std::numbers::ln2_v<float>;
 // Of a log2 variance. Sites share their errors, so none counts as more exact than this.
 constexpr float kLeastSquaredError = 0.03F;
@@ -51,7 +50,6 @@ struct Estimator {
   Affine input;
   Affine output;
   Affine attention;
-  Affine quiet;
   Affine context;
   Affine spectrum;
   std::array<Round, SiteContext::kRounds> rounds;
@@ -60,9 +58,8 @@ struct Estimator {
       : input(file, "input", kWidth, Sites::kFeatures),
         output(file, "output", 3, kWidth),
         attention(file, "attention", 2, kWidth),
-        quiet(file, "quiet", kLevels, kWidth),
-        context(file, "context", 2 * kWidth, 2 * kWidth + kAllRings),
-        spectrum(file, "spectrum", 3 * kAllRings, 2 * kWidth) {
+        context(file, "context", 2 * kWidth, 2 * kWidth),
+        spectrum(file, "spectrum", kLevels * kRings, 2 * kWidth) {
     for (size_t i = 0; i < rounds.size(); ++i) {
       const std::string prefix = std::to_string(i) + ".";
       rounds[i] = {{file, prefix + "attention", 2, kWidth},
@@ -78,20 +75,12 @@ const Estimator& estimator() {
   return built_in;
 }
 
-Eigen::VectorXf softmax(const Eigen::ArrayXf& scores) {
-  const Eigen::ArrayXf weights = (scores - scores.maxCoeff()).max(-40).exp();
-  return weights / weights.sum();
-}
-
-Eigen::ArrayXf sigmoid(const Eigen::ArrayXf& log_odds) {
-  return 1 / (1 + (-log_odds.max(-30)).exp());
-}
-
 // A weighted and a plain mean of the hidden units, and a typical log variance.
 std::pair<Eigen::MatrixXf, float> pool(const Affine& attention, const Eigen::MatrixXf& hidden,
                                        const Sites& sites) {
   const Eigen::MatrixXf scores = attention(hidden).transpose();
-  const Eigen::VectorXf weights = softmax(scores.col(0));
+  Eigen::VectorXf weights = (scores.col(0).array() - scores.col(0).maxCoeff()).max(-40).exp();
+  weights /= weights.sum();
   Eigen::MatrixXf means(2 * kWidth, 1);
   means << hidden * weights, hidden.rowwise().mean();
   return {means, weights.dot(sites.log_energy + scores.col(1))};
@@ -109,31 +98,11 @@ void take_round(int index, const SiteContext& context, const Sites& sites,
 
 SiteEstimates read_out(const Eigen::MatrixXf& hidden, const Sites& sites) {
   const Eigen::ArrayXXf out = estimator().output(hidden).transpose();
-  const Eigen::ArrayXf presence = sigmoid(out.col(2));
+  const Eigen::ArrayXf presence = 1 / (1 + (-out.col(2).max(-30)).exp());
   // The errors follow Laplace's distribution, whose variance is twice its scale squared.
   const Eigen::ArrayXf squared_error = 2 * (2 * kLn2 * out.col(1).max(-3).min(3)).exp();
   return {sites.log_energy.array() + out.col(0), presence,
           presence / (squared_error + kLeastSquaredError)};
-}
-
-// The quiet sites' own spectrum counts as far as it is trusted to be the noise's. The rest is a
-// guess from what the sites have in common.
-Eigen::ArrayXf log_spectrum_of(const Eigen::MatrixXf& hidden, const Sites& sites,
-                               const SiteEstimates& estimates) {
-  const Estimator& net = estimator();
-  const Eigen::MatrixXf scores = net.quiet(hidden).transpose();
-  const Eigen::VectorXf offsets = estimates.log_variance.matrix() - sites.log_energy;
-  Eigen::ArrayXf measured(kAllRings);
-  for (Eigen::Index level = 0; level < kLevels; ++level) {
-    const Eigen::VectorXf weights = softmax(scores.col(level));
-    const Eigen::ArrayXf rings =
-        sites.features.middleRows(Sites::kFirstRing + level * kRings, kRings) * weights;
-    measured.segment(level * kRings, kRings) = rings * (2 / kLn2) - offsets.dot(weights);
-  }
-  Eigen::MatrixXf joined(2 * kWidth + kAllRings, 1);
-  joined << pool(net.attention, hidden, sites).first, measured.matrix() / 4;
-  const Eigen::ArrayXXf out = net.spectrum(net.context(joined).cwiseMax(0)).reshaped(kAllRings, 3);
-  return out.col(0) + sigmoid(out.col(2)) * (measured + out.col(1) - out.col(0));
 }
 
 }  // namespace
@@ -159,8 +128,9 @@ PlaneEstimate estimate_plane(const Sites& sites) {
     context.typical.at(i) = typical;
     take_round(i, context, sites, hidden);
   }
-  const SiteEstimates estimates = read_out(hidden, sites);
-  return {estimates, context, log_spectrum_of(hidden, sites, estimates).reshaped(kRings, kLevels)};
+  const Eigen::MatrixXf spectrum =
+      net.spectrum(net.context(pool(net.attention, hidden, sites).first).cwiseMax(0));
+  return {read_out(hidden, sites), context, spectrum.reshaped(kRings, kLevels).array()};
 }
 
 SiteEstimates estimate_sites(const Sites& sites, const SiteContext& context) {

@@ -21,7 +21,6 @@ using Flat = Eigen::Matrix<float, kFilters, 1>;
 // Means over the rings, and then over the low and the high ones on each side of the diagonal.
 constexpr int kBands = kRings + 4;
 constexpr int kShapes = 7;
-static_assert(Sites::kFirstRing == kLevels * kShapes);
 constexpr float kTiny = 1e-12F;  // beside energies of about 1
 constexpr int kMaxHoles = 8;
 
@@ -153,7 +152,7 @@ class Site {
     const float reference = energies.col(0).segment<7>(2).mean() +
                             1e-3F * energies.col(1).head<kRings>().mean() + kTiny;
     const Eigen::Array<float, kBands + 3, kLevels> logs = (energies / reference + 1e-4F).log() / 2;
-    auto rest = out.tail<Sites::kFeatures - Sites::kFirstRing>();
+    auto rest = out.tail<Sites::kFeatures - kLevels * kShapes>();
     rest << logs.topRows<kRings>().reshaped(),
         (logs.row(kRings) - logs.row(kRings + 1)).abs().transpose(),
         (logs.row(kRings + 2) - logs.row(kRings + 3)).abs().transpose(),

@@ -12,9 +12,6 @@ namespace ador::detail {
 /// out.
 struct Sites {
   static constexpr int kFeatures = 68;
-  /// From here on are the energies by level and ring: half the natural logarithms of their ratios
-  /// to the site's.
-  static constexpr int kFirstRing = 21;
 
   std::vector<cv::Point> places;  ///< on the grid
   Eigen::MatrixXf features;       ///< a column for each; they do not depend on units or offsets
