@@ -144,6 +144,7 @@ TEST(Sinks, TakeNoMoreGasOrHeatThanThereIs) {
     EXPECT_GE(bounds_of(run, "rho")[0], 0) << sink;
     EXPECT_GE(bounds_of(run, "p")[0], 0) << sink;
     EXPECT_LT(mean_of(run, "p"), 0.05) << sink;
+    EXPECT_LT(run.frames.back().steps, 5000) << sink;
   }
   const History wave = run_text(kTank, {"flux=u^(5/3)", "initial.u=x < 0.5", "source.u=-2"}, "50");
   EXPECT_EQ(cv::norm(last_field(wave, "u")), 0);

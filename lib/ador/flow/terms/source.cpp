@@ -116,6 +116,13 @@ class Source : public Term {
     }
   }
 
+  // The most that a sink can take. Of a gas's energy, that is only the heat.
+  [[nodiscard]] double available(const Values& state, int c) const {
+    Values emptied = state;
+    emptied[c] = 0;
+    return state[c] - (equation_.limit_source ? equation_.limit_source(state, emptied)[c] : 0);
+  }
+
   void measure_cell(const Values& state, int i, Maxima& found) const {
     for (const auto& [c, formula] : formulas_) {
       const double rate = std::abs(rates_[c][i]);
@@ -123,7 +130,8 @@ class Source : public Term {
       const double own = jacobian_[c][c][i];
       // A sink such as `-sqrt(h)` has an unbounded derivative at 0. It is left to `limit_source`.
       const bool is_limited =
-          equation_.components[c].sign != Component::Sign::Any && own * size < 0.9 * rate;
+          equation_.components[c].sign != Component::Sign::Any &&
+          own * (own > 0 && rates_[c][i] < 0 ? available(state, c) : size) < 0.9 * rate;
       double stiffness = is_limited ? 0 : own;
       for (const auto& [other, unused] : formulas_) {  // coupling, as in a Coriolis force
         const double mutual =
