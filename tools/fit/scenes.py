@@ -99,7 +99,9 @@ class Scenes:
     def blobs(self, side: int) -> ndarray:
         """The peaks of a smooth random field. Without a level floor it would be noise itself."""
         field = blurred(self.dice.noise((side, side, 1)), self.dice.scale(1.5, 8))
-        field = (field / field.std() - self.dice.uniform(-0.3, 1)).clip(0) ** self.dice.uniform(1, 2)
+        field = (field / field.std() - self.dice.uniform(-0.3, 1)).clip(0) ** self.dice.uniform(
+            1, 2
+        )
         return np.asarray(field / (field.max() + 1e-6) * 0.9 + self.dice.scale(0.001, 0.1))
 
     def drawing(self, side: int, channels: int) -> ndarray:
