@@ -165,6 +165,9 @@ TEST_F(CompareCommand, FlowRowsCanBeRerunAndABlowUpIsARow) {
 
 TEST_F(CompareCommand, APlanarFlowIsJudgedAgainstAFinerGrid) {
   const auto record = succeed("compare riemann-2d --cells 20 --edges lorentz -o out");
+  const std::string page = contents("out/index.html");
+  EXPECT_THAT(page, HasSubstr(">lorentz</text>"));
+  EXPECT_THAT(page, testing::Not(HasSubstr("(--fast)</text>")));
   EXPECT_THAT(record["notes"][0].get<std::string>(), HasSubstr("finer"));
   EXPECT_LT(record["results"][0]["error"].get<double>(), 0.05);
 }

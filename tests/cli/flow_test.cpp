@@ -49,6 +49,9 @@ TEST_F(FlowCommand, FastIsTheOneStepStepperAndResumes) {
   expect_failure("flow shear-layer --fast", 2, "serves gas, water and scalar laws");
   expect_failure("flow burgers-shock --fast", 2, "--set scheme.method=automatic");
   expect_failure("flow sod --fast --set scheme.stencil=dsc", 2, "its own stencil");
+  expect_failure("flow sod --fast --set scheme.stepper=rk4", 2, "keep one");
+  put("rk4.toml", ador("flow --show sod --set scheme.stepper=rk4").out);
+  EXPECT_THAT(ador("flow --show rk4.toml --fast").out, HasSubstr("one-step"));
   expect_failure("flow sod --fast --set time.cfl=1.5", 2, "use at most 1");
 }
 

@@ -116,10 +116,7 @@ class Flow : public Verb {
   [[nodiscard]] bool runs_distributed() const override { return true; }
 
   void run(Console& console, Json& record) override {
-    detail::CaseEdits edits{settings_, cells_.value_or("")};
-    if (fast_) {  // last, since setting the method starts the scheme afresh
-      edits.settings.emplace_back("scheme.stepper=one-step");
-    }
+    const detail::CaseEdits edits{settings_, cells_.value_or(""), fast_};
     detail::require(!(list_ || show_) || !(case_ || output_ || resume_),
                     "--list and --show run nothing; give them without a case or -o");
     if (list_) {
@@ -130,7 +127,7 @@ class Flow : public Verb {
     } else if (show_) {
       const detail::CaseSource source = detail::find_case(*show_);
       const std::string file =
-          edits.settings.empty() && !cells_ ? source.text : read_case(source, edits).text;
+          settings_.empty() && !cells_ && !fast_ ? source.text : read_case(source, edits).text;
       record["case_file"] = file;
       fmt::print("{}", console.json || !console.communicator().is_root() ? "" : file);
     } else {

@@ -36,6 +36,18 @@ using Mask = hn::Mask<hn::ScalableTag<double>>;
 
 HWY_INLINE Doubles splat(double value) { return hn::Set(kTag, value); }
 
+// The constants of edge enhancement, which serve every equation.
+inline constexpr double kSteepenedBehind =
+    2.5;  ///< what full steepening adds to a limiter's bounds
+inline constexpr double kSteepenedBoth = 0.5;
+inline constexpr double kSteepenedKappa = 0.8;    ///< the share of kappa that it takes away
+inline constexpr double kAgainstHump = 40;        ///< on the squares of the jumps three faces away
+inline constexpr double kAgainstSlope = 100;      ///< on the lesser of those two faces away
+inline constexpr double kAgainstOblique = 10;     ///< on the square of the jump along the face
+inline constexpr double kAgainstNarrowHump = 40;  ///< for a wave that is alone; see `Abruptness`
+inline constexpr double kCompanyWeight = 1e6;  ///< on the other waves' squared jumps, against that
+inline constexpr double kMinIsolation = 0.9;   ///< of `EdgeSensor::isolated`, over all waves' jumps
+
 /// The seven jumps of one characteristic variable, and of its flux, around a face. Index 3 is
 /// across the face itself.
 struct FaceStencil {
@@ -76,8 +88,8 @@ struct SlopeLimiter {
 
   /// Edge enhancement, by a `steepness` from 0 to 1: the face's value goes towards the next cell's.
   [[nodiscard]] HWY_INLINE SlopeLimiter steepened(Doubles steepness) const {
-    return {hn::MulAdd(splat(2.5), steepness, behind), across,
-            hn::MulAdd(splat(0.5), steepness, both)};
+    return {hn::MulAdd(splat(kSteepenedBehind), steepness, behind), across,
+            hn::MulAdd(splat(kSteepenedBoth), steepness, both)};
   }
 
   /// The same for the mean value over a step in which the wave moves `courant` cells. The room for
@@ -164,8 +176,8 @@ struct EdgeSensor {
              negligible_in(scale);
     const auto pair_at = [&](size_t j) HWY_ATTR { return a[j] * a[j] + a[6 - j] * a[6 - j]; };
     jumps = hn::MulAdd(a[3], a[3], pair_at(2)) + pair_at(1);
-    isolated = hn::NegMulAdd(splat(100), hn::Min(a[1] * a[1], a[5] * a[5]),
-                             hn::NegMulAdd(splat(40), pair_at(0), roughness));
+    isolated = hn::NegMulAdd(splat(kAgainstSlope), hn::Min(a[1] * a[1], a[5] * a[5]),
+                             hn::NegMulAdd(splat(kAgainstHump), pair_at(0), roughness));
     seventh_difference = differences(differences(fourth))[0];
   }
 };
@@ -176,13 +188,20 @@ struct EdgeSensor {
 /// direction, a disc would become an octagon.
 class Abruptness {
  public:
-  HWY_INLINE Abruptness(Doubles jumps, Doubles transverse_jump)
+  HWY_INLINE Abruptness(Doubles jumps, Doubles transverse_squared)
       : jumps_(jumps),
         factor_(splat(1) /
-                hn::MulAdd(splat(10) * transverse_jump, transverse_jump, jumps + splat(1e-280))) {}
+                hn::MulAdd(splat(kAgainstOblique), transverse_squared, jumps + splat(1e-280))) {}
 
-  HWY_INLINE Doubles operator()(Doubles isolated) const {
-    const Doubles excess = hn::NegMulAdd(splat(0.9), jumps_, isolated);
+  /// The narrowest humps look like a contact that a shock has just left, which must be steepened.
+  /// So the test against them holds only where no other wave is near.
+  HWY_INLINE Doubles operator()(const std::array<Doubles, 7>& a, Doubles isolated,
+                                Doubles own_jumps) const {
+    const Doubles narrow =
+        splat(kAgainstNarrowHump) * hn::Abs(a[3]) * (hn::Abs(a[0]) + hn::Abs(a[6]));
+    const Doubles if_alone = hn::NegMulAdd(splat(kCompanyWeight), jumps_ - own_jumps, narrow);
+    const Doubles excess =
+        hn::NegMulAdd(splat(kMinIsolation), jumps_, isolated) - hn::Max(if_alone, splat(0));
     return hn::Min(hn::Max(excess, splat(0)), jumps_) * factor_;
   }
 
@@ -201,6 +220,21 @@ HWY_INLINE Doubles limited_diffusion(const FaceStencil& field, const SlopeLimite
   return splat(0.5) * hn::NegMulAdd(speed, a[3], offsets);
 }
 
+/// The first two waves are mirror images, and the last two may trade places with their axes.
+template <size_t kCount>
+HWY_INLINE Doubles sum_over_waves(const std::array<Doubles, kCount>& values) {
+  if constexpr (kCount == 1) {
+    return values[0];
+  } else {
+    Doubles rest = values[kCount - 1];
+#pragma GCC unroll 4
+    for (size_t k = kCount - 2; k >= 2; --k) {
+      rest = values[k] + rest;
+    }
+    return kCount == 2 ? values[0] + rest : values[0] + values[1] + rest;
+  }
+}
+
 /// Replaces each `(s / kappa)^2` by `g`.
 HWY_NOINLINE inline void apply_any_edge(const EdgeFunction& edge, std::span<Doubles> values) {
   for (Doubles& value : values) {
@@ -215,11 +249,16 @@ struct FaceWaves {
 
   Each central;         ///< the high-order central flux, less the mean of the two cells'
   const Each& damping;  ///< the speed that scales the super diffusion
-  Each steepening;      ///< how far each may be steepened, from 0 to 1
-  Doubles transverse;   ///< the jump from cell to cell along the face, in their unit
   /// For a flux that is the mean over a step: the signed wave speeds, and dt/dx.
   Each velocity;
   Doubles step_ratio;
+};
+
+/// What edge enhancement needs besides.
+template <size_t kCount>
+struct Enhancement {
+  std::array<Doubles, kCount> allowed;  ///< how far each wave may be steepened, from 0 to 1
+  Doubles transverse;  ///< the square of the jump from cell to cell along the face, in their unit
 };
 
 /// Returns `F` less the mean of the two cells' fluxes.
@@ -232,31 +271,45 @@ class EdgeControlledFlux {
         kappa_(edge.kappa()),
         limiter_(limiter) {}
 
-  /// It takes all characteristic variables at once, so that their divisions overlap.
-  template <bool kIsMeanOverStep, size_t kCount>
+  /// It takes all characteristic variables at once, so that their divisions overlap. Few faces have
+  /// a lone jump, and only those call `find_enhancement`.
+  template <bool kIsMeanOverStep, size_t kCount, class FindEnhancement>
   HWY_INLINE std::array<Doubles, kCount> through(const std::array<FaceStencil, kCount>& fields,
-                                                 const FaceWaves<kCount>& waves) const {
+                                                 const FaceWaves<kCount>& waves,
+                                                 const FindEnhancement& find_enhancement) const {
     std::array<Doubles, kCount> flux;
     std::array<Doubles, kCount> roughness;
     std::array<Doubles, kCount> slopes;
-    std::array<Doubles, kCount> steepness;
-    Doubles jumps = splat(0);
+    std::array<Doubles, kCount> isolated;
+    std::array<Doubles, kCount> own_jumps;
+    Doubles most_isolated = splat(0);
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
       const EdgeSensor sensor(fields[k].value, fields[k].scale);
       flux[k] = waves.central[k] + super_diffusion(waves.damping[k], sensor.seventh_difference);
       roughness[k] = sensor.roughness;
-      steepness[k] = sensor.isolated;
       slopes[k] = sensor.slopes;
-      jumps = k == 0 ? sensor.jumps : jumps + sensor.jumps;
+      isolated[k] = sensor.isolated;
+      own_jumps[k] = sensor.jumps;
+      most_isolated = hn::Max(most_isolated, sensor.isolated);
     }
-    const Abruptness abruptness(jumps, waves.transverse);
+    const Doubles jumps = sum_over_waves(own_jumps);
+    std::array<Doubles, kCount> steepness{};
+    if (!hn::AllTrue(kTag, hn::NegMulAdd(splat(kMinIsolation), jumps, most_isolated) <= splat(0))) {
+      const Enhancement<kCount> enhancement = find_enhancement();
+      const Abruptness abruptness(jumps, enhancement.transverse);
+#pragma GCC unroll 4
+      for (size_t k = 0; k < kCount; ++k) {
+        steepness[k] =
+            enhancement.allowed[k] * abruptness(fields[k].value, isolated[k], own_jumps[k]);
+      }
+    }
     std::array<Doubles, kCount> g;
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCount; ++k) {
-      steepness[k] = waves.steepening[k] * abruptness(steepness[k]);
-      // The seventh-order flux would ring beside a steepened jump, so kappa falls to a fifth.
-      const Doubles kappa = hn::NegMulAdd(splat(0.8 * kappa_), steepness[k], splat(kappa_));
+      // The seventh-order flux would ring beside a steepened jump, so kappa falls.
+      const Doubles kappa =
+          hn::NegMulAdd(splat(kSteepenedKappa * kappa_), steepness[k], splat(kappa_));
       g[k] = roughness[k] / (kappa * kappa * slopes[k]);
     }
     if (HWY_LIKELY(is_butterworth_)) {

@@ -169,13 +169,9 @@ void validate_scheme(const Problem& problem, const Equation& equation) {
                     " points along an axis; use rk4");
   }
   if (scheme.stepper == Scheme::Stepper::OneStep) {
-    const Setting stepper{"scheme.stepper"};
-    stepper.require(equation.is_hyperbolic(),
-                    "is one-step (--fast), which serves gas, water and scalar laws; leave it out");
-    stepper.require(scheme.method == Scheme::Method::Automatic &&
-                        scheme.stencil.weights(1) == Scheme().stencil.weights(1),
-                    "is one-step (--fast), which needs the automatic method and its own stencil; "
-                    "add --set scheme.method=automatic, or leave it out");
+    const std::optional<std::string> objection = objection_to_one_step(problem);
+    Setting{"scheme.stepper"}.require(!objection, "is one-step (--fast), which ",
+                                      objection.value_or(""));
   }
 }
 
@@ -201,6 +197,19 @@ void validate_schedule(const Problem& problem) {
 }
 
 }  // namespace
+
+std::optional<std::string> objection_to_one_step(const Problem& problem) {
+  const Equation equation = equation_of(problem);
+  if (!equation.is_conservative || equation.make_projector) {
+    return "serves gas, water and scalar laws; leave it out";
+  }
+  if (problem.scheme.method != Scheme::Method::Automatic ||
+      problem.scheme.stencil.weights(1) != Scheme().stencil.weights(1)) {
+    return "needs the automatic method and its own stencil; add --set scheme.method=automatic, or "
+           "leave it out";
+  }
+  return std::nullopt;
+}
 
 void validate(const Problem& problem) {
   validate_grid(problem.grid);

@@ -83,6 +83,9 @@ class InvalidProblem : public InvalidArgument {
 /// Throws `InvalidProblem` unless the solver can run it. `Simulation` calls this.
 void validate(const Problem& problem);
 
+/// Why one step a sweep cannot serve this problem, with the remedy. Nothing if it can.
+std::optional<std::string> objection_to_one_step(const Problem& problem);
+
 /// Whether the whole of both sides across `axis` is of this kind.
 inline bool bounded_by(const Problem& problem, Axis axis, Segment::Kind kind) {
   const auto is_kind = [&](int side) {

@@ -68,9 +68,11 @@ double abruptness(const std::array<Line, 4>& all, const Line& a, double transver
   for (const Line& any : all) {
     jumps += std::inner_product(&any[2], &any[7], &any[2], 0.0);
   }
+  const double others = jumps - std::inner_product(&a[2], &a[7], &a[2], 0.0);
+  const double narrow = 40 * std::abs(a[4]) * (std::abs(a[1]) + std::abs(a[7])) - 1e6 * others;
   const double isolated =
       roughness_of(a) - 40 * (a[1] * a[1] + a[7] * a[7]) - 100 * std::min(a[2] * a[2], a[6] * a[6]);
-  return std::clamp(isolated / jumps - 0.9, 0.0, 1.0) * jumps /
+  return std::clamp((isolated - std::max(narrow, 0.0)) / jumps - 0.9, 0.0, 1.0) * jumps /
          (jumps + 10 * transverse * transverse);
 }
 

@@ -32,10 +32,10 @@ TEST_P(Steepening, KeepsAContactWithinThreeCellsAtAnyMachNumber) {
 }
 
 // Four cells are in turn its width at half height, twice its sigma, its half-width at 1/e, and its
-// sigma. At a high Mach number, or in a linear law, the steps' own error distorts the narrowest.
+// sigma.
 TEST_P(Steepening, LeavesAGaussianOneSmoothHump) {
   for (const double width : {2.4, 2.83, 4.0, 5.66}) {
-    for (const double pressure : width < 2.5 ? std::vector{1.0} : std::vector{1.0, 0.01, 0.0}) {
+    for (const double pressure : {1.0, 0.01, 0.0}) {
       SCOPED_TRACE(fmt::format("width {}, pressure {}", width, pressure));
       const auto [start, end] =
           carried(fmt::format("1 + exp(-((x - 0.5)*64/{})^2)", width), pressure);

@@ -96,9 +96,11 @@ struct Bounded : Decoupled<1, kPrimitiveCount> {
     HWY_INLINE Face(const Bounded& law, const std::array<typename Base::Primitives, 4>& cells)
         : Base::Face(law, cells), approach(cells[1][0] - cells[2][0]) {}
 
-    [[nodiscard]] HWY_INLINE State<1> steepening() const {
-      return steepening_at<1>(approach / (this->speed[0] + splat(1e-300)), splat(0));
+    [[nodiscard]] HWY_INLINE State<1> steepening_for(Doubles closing_speed) const {
+      return steepening_at<1>(closing_speed / (this->speed[0] + splat(1e-300)), splat(0));
     }
+
+    [[nodiscard]] HWY_INLINE State<1> steepening() const { return steepening_for(approach); }
 
     // A smooth extremum may lie between the samples, so where the curvature is nearly constant,
     // only the flux's domain applies. The bounds include the nearest cells, which a source may have

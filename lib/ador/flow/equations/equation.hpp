@@ -108,9 +108,6 @@ struct Equation {
 
   [[nodiscard]] int size() const { return static_cast<int>(components.size()); }
 
-  /// Whether, but for viscosity, it is a conservation law whose axes can be taken one at a time.
-  [[nodiscard]] bool is_hyperbolic() const { return is_conservative && !make_projector; }
-
   /// The index of the velocity component along `axis`, if there is one.
   [[nodiscard]] std::optional<size_t> velocity_along(Axis axis) const;
 

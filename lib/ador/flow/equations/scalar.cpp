@@ -17,18 +17,15 @@ HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
-/// A flux that is evaluated from a formula, a row at a time. A cell's primitive variables are
-/// `df/du`, where that is needed, and one more, which the derived law chooses.
+/// A flux that is evaluated from a formula, a row at a time.
 struct FormulaLaw : Bounded<2> {
   const ScalarFlux* function = nullptr;
   cv::Point origin{};  // of the grid, in the planes
-  bool needs_slopes = false;
 
   void prepare(const Sweep& sweep) {
     Bounded::prepare(sweep);
     origin = sweep.field.tl();
     domain = function->domain();
-    needs_slopes = sweep.is_one_step || !(function->is_linear() || needs_minmod());
   }
 
   static HWY_INLINE Primitives primitives(const State<1>& q) { return {q[0], q[0]}; }
@@ -39,16 +36,7 @@ struct FormulaLaw : Bounded<2> {
 
   template <class Cells>
   void find_row_fluxes(cv::Point first, size_t count, const Cells& cells) const {
-    const std::span values(cells.q.origin, count);
-    const std::span fluxes(cells.fluxes.origin, count);
-    (*function)(values, first - origin, fluxes);
-    if (needs_slopes) {
-      function->find_slopes(values, fluxes, first - origin, {cells.primitives.origin, count});
-    }
-    if (function->varies_in_space()) {
-      function->find_speeds(first - origin,
-                            {cells.primitives.origin + SweepScratch::kPlaneSize, count});
-    }
+    (*function)({cells.q.origin, count}, first - origin, {cells.fluxes.origin, count});
   }
 
   // If the flux has an inflection point, only minmod converges to the entropy solution.
@@ -62,18 +50,19 @@ struct FormulaLaw : Bounded<2> {
     HWY_INLINE Face(const FormulaLaw& law, const std::array<Primitives, 4>& cells)
         : Bounded::Face(law, cells), function(law.function) {}
 
-    // A jump that a linear flux carries is a contact.
-    [[nodiscard]] HWY_INLINE State<1> steepening() const {
+    // A jump that a linear flux carries is a contact. `convex` gives the steepening of a shock.
+    template <class Convex>
+    [[nodiscard]] HWY_INLINE State<1> steepening_with(const Convex& convex) const {
       if (function->is_linear() || function->is_inflected()) {
         return {splat(function->is_inflected() ? 0 : 1)};
       }
-      return Bounded::Face::steepening();
+      return convex();
     }
   };
 };
 
 /// The wave speed at a face is the largest over all values between the cells'. With a flux that is
-/// not convex, it can be 0 on both sides of a moving shock. The second primitive variable is `u`.
+/// not convex, it can be 0 on both sides of a moving shock. Both primitive variables are `u`.
 struct ScalarLaw : FormulaLaw {
   using Lanes = std::array<double, kLanes>;
 
@@ -93,10 +82,13 @@ struct ScalarLaw : FormulaLaw {
   }
 
   struct Face : FormulaLaw::Face {
+    Doubles left;
+    Doubles right;
+
     Face() = default;
 
     HWY_INLINE Face(const ScalarLaw& law, const std::array<Primitives, 4>& cells)
-        : FormulaLaw::Face(law, cells) {
+        : FormulaLaw::Face(law, cells), left(cells[1][1]), right(cells[2][1]) {
       Lanes lanes =
           lanes_of(hn::Min(hn::Min(cells[0][1], cells[1][1]), hn::Min(cells[2][1], cells[3][1])));
       const Lanes highs =
@@ -106,13 +98,49 @@ struct ScalarLaw : FormulaLaw {
       }
       speed[0] = hn::LoadU(kTag, lanes.data());
     }
+
+    // Most faces need no slopes, so they are looked up only when asked for.
+    [[nodiscard]] HWY_INLINE Doubles slope_at(Doubles u) const {
+      Lanes lanes = lanes_of(u);
+      for (double& lane : lanes) {
+        lane = function->slope_at(lane);
+      }
+      return hn::LoadU(kTag, lanes.data());
+    }
+
+    [[nodiscard]] HWY_INLINE State<1> velocities() const {
+      return {splat(0.5) * (slope_at(left) + slope_at(right))};
+    }
+
+    [[nodiscard]] HWY_INLINE State<1> steepening() const {
+      return steepening_with(
+          [&]() HWY_ATTR { return steepening_for(slope_at(left) - slope_at(right)); });
+    }
   };
 };
 
-/// A flux that depends on x or y. A cell's second primitive variable is its largest wave speed,
-/// over all values in the flow.
+/// A flux that depends on x or y. A cell's primitive variables are `df/du`, and its largest wave
+/// speed over all values in the flow.
 struct ScalarLawInSpace : FormulaLaw {
   static constexpr bool kVariesInSpace = true;
+
+  bool needs_slopes = false;
+
+  void prepare(const Sweep& sweep) {
+    FormulaLaw::prepare(sweep);
+    needs_slopes = sweep.is_one_step || !(function->is_linear() || needs_minmod());
+  }
+
+  template <class Cells>
+  void find_row_fluxes(cv::Point first, size_t count, const Cells& cells) const {
+    FormulaLaw::find_row_fluxes(first, count, cells);
+    if (needs_slopes) {
+      function->find_slopes({cells.q.origin, count}, {cells.fluxes.origin, count}, first - origin,
+                            {cells.primitives.origin, count});
+    }
+    function->find_speeds(first - origin,
+                          {cells.primitives.origin + SweepScratch::kPlaneSize, count});
+  }
 
   struct Face : FormulaLaw::Face {
     Face() = default;
@@ -120,6 +148,10 @@ struct ScalarLawInSpace : FormulaLaw {
     HWY_INLINE Face(const ScalarLawInSpace& law, const std::array<Primitives, 4>& cells)
         : FormulaLaw::Face(law, cells) {
       speed[0] = max_speed_over<0>(cells, 1);
+    }
+
+    [[nodiscard]] HWY_INLINE State<1> steepening() const {
+      return steepening_with([&]() HWY_ATTR { return steepening_for(approach); });
     }
   };
 };

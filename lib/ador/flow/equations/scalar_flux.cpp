@@ -56,16 +56,6 @@ void ScalarFlux::operator()(Column values, cv::Point first, std::span<double> fl
 
 void ScalarFlux::find_slopes(Column values, Column fluxes, cv::Point first,
                              std::span<double> slopes) const {
-  if (!varies_in_space()) {
-    // The table has the slopes at the bins' middles.
-    std::ranges::transform(values, slopes.begin(), [&](double u) {
-      const double place = (u - lowest_) * (1 / width_) - 0.5;
-      const int bin = place > 0 ? static_cast<int>(std::min<double>(place, kBins - 2)) : 0;
-      const double along = std::min(std::max(place - bin, -0.5), 1.5);
-      return slopes_[bin] + along * (slopes_[bin + 1] - slopes_[bin]);
-    });
-    return;
-  }
   // A difference towards the middle of the range, where the flux is known to be a number.
   const auto nudge = [&](double u) {
     return std::copysign(width_ / 16, lowest_ + highest_ - 2 * u);

@@ -22,14 +22,22 @@ class ScalarFlux {
   /// Evaluates it on a row of cells from `first` on. Values are clamped to `domain` first.
   void operator()(Column values, cv::Point first, std::span<double> fluxes) const;
 
-  /// `df/du` on such a row, whose fluxes are known.
+  /// For a flux that varies in space: `df/du` on such a row, whose fluxes are known.
   void find_slopes(Column values, Column fluxes, cv::Point first, std::span<double> slopes) const;
 
-  /// For a flux that varies in space: the largest `|df/du|` over the tabulated range, at each cell.
+  /// Likewise, the largest `|df/du|` over the tabulated range, at each cell.
   /// Returns the most that `df/du` changes with `u` from bin to bin.
   double find_speeds(cv::Point first, std::span<double> speeds) const;
 
-  /// For one that does not: the largest `|df/du|` between two values, within the tabulated range.
+  /// For a flux that does not: `df/du`, from the table of those at the bins' middles.
+  [[nodiscard]] double slope_at(double u) const {
+    const double place = (u - lowest_) * (1 / width_) - 0.5;
+    const int bin = place > 0 ? static_cast<int>(std::min<double>(place, kBins - 2)) : 0;
+    const double along = std::min(std::max(place - bin, -0.5), 1.5);
+    return slopes_[bin] + along * (slopes_[bin + 1] - slopes_[bin]);
+  }
+
+  /// Likewise, the largest `|df/du|` between two values, within the tabulated range.
   [[nodiscard]] double max_speed_between(double low, double high) const {
     return *std::max_element(&speeds_[bin_of(low)],
                              &speeds_[std::max(bin_of(low), bin_of(high))] + 1);

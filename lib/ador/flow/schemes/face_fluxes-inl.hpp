@@ -19,44 +19,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
-/// Planes a fixed distance apart, so that one register addresses them all.
-template <size_t kCount, size_t kDistance = SweepScratch::kPlaneSize>
-struct Stack {
-  double* origin;
-
-  [[nodiscard]] HWY_INLINE Doubles at(size_t c, ptrdiff_t place) const {
-    return hn::LoadU(kTag, origin + place + c * kDistance);
-  }
-
-  HWY_INLINE State<kCount> operator[](ptrdiff_t place) const {
-    State<kCount> state;
-#pragma GCC unroll 8
-    for (size_t c = 0; c < kCount; ++c) {
-      state[c] = at(c, place);
-    }
-    return state;
-  }
-
-  HWY_INLINE void store(ptrdiff_t place, const State<kCount>& state) const {
-#pragma GCC unroll 8
-    for (size_t c = 0; c < kCount; ++c) {
-      hn::StoreU(state[c], kTag, origin + place + c * kDistance);
-    }
-  }
-};
-
-/// The conserved variables, physical fluxes and primitive variables of a block, in scratch planes.
-template <class Law>
-struct CellData {
-  static_assert(2 * Law::kSize + Law::kPrimitives <= SweepScratch::kPlanes);
-
-  Stack<Law::kSize> q;
-  Stack<Law::kSize> fluxes{q.origin + Law::kSize * SweepScratch::kPlaneSize};
-  Stack<Law::kPrimitives> primitives{q.origin + 2 * Law::kSize * SweepScratch::kPlaneSize};
-
-  HWY_INLINE explicit CellData(double* scratch) : q{scratch} {}
-};
-
 template <class Law>
 inline constexpr bool kHasCarbuncleFix = requires(typename Law::Face face) {
   face.fix_carbuncle({});
@@ -238,11 +200,15 @@ class FaceFluxes {
       const auto along_face = [&](ptrdiff_t cell) HWY_ATTR {
         return cells.q.at(0, cell + transverse_) - cells.q.at(0, cell - transverse_);
       };
-      const Doubles transverse = splat(0.25) * (along_face(-next_) + along_face(0));
+      const auto enhancement = [&]() HWY_ATTR {
+        const Doubles transverse = splat(0.25) * (along_face(-next_) + along_face(0));
+        return Enhancement<kSize>{face.steepening(), transverse * transverse};
+      };
       const State<kSize> corrections = flux.through<kOneStep>(
           jumps_around<1>(face, cells, next_),
-          FaceWaves<kSize>{central, kOneStep ? work.damping : face.speed, face.steepening(),
-                           transverse, face.velocities(), splat(sweep_.step_ratio)});
+          FaceWaves<kSize>{central, kOneStep ? work.damping : face.speed,
+                           kOneStep ? face.velocities() : State<kSize>(), splat(sweep_.step_ratio)},
+          enhancement);
       // A lane's flux must not depend on the lanes beside it.
       work.correction =
           select(work.is_smooth, work.correction, face.from_characteristic(corrections));
@@ -290,7 +256,7 @@ class FaceFluxes {
         flux = upwind_if_uniform(law, cells, flux);
       }
       if constexpr (Law::kConstraints > 0) {
-        flux = kept_physical<kOneStep>(law, work_[i].face, cells, flux,
+        flux = kept_physical<kOneStep>(law, work_[i].face, cells, next_, sweep_.step_ratio, flux,
                                        hn::FirstN(kTag, batch.faces - i * kLanes));
       }
       out.store(i * kLanes, flux);
@@ -314,61 +280,6 @@ class FaceFluxes {
     const Doubles wave_direction = law.wave_direction(hn::Min(left, right), hn::Max(left, right));
     flux = select(hn::And(from_left, wave_direction > splat(0)), cells.fluxes[-next_], flux);
     return select(hn::And(from_right, wave_direction < splat(0)), cells.fluxes[0], flux);
-  }
-
-  template <bool kOneStep>
-  HWY_INLINE State<kSize> kept_physical(const Law& law, const Face& face, const CellData<Law> cells,
-                                        State<kSize> flux, Mask wanted) const {
-    const ptrdiff_t next = next_;
-    const auto pair_at = [&](ptrdiff_t at) HWY_ATTR {
-      return CellPair<kSize>{cells.q[at - next], cells.q[at], cells.fluxes[at - next],
-                             cells.fluxes[at]};
-    };
-    const auto safe_at = [&](ptrdiff_t at) HWY_ATTR {
-      return pair_at(at).lax_friedrichs(hn::Max(law.typical_speed(cells.primitives[at - next]),
-                                                law.typical_speed(cells.primitives[at])));
-    };
-    const auto left = cells.primitives[-next];
-    const auto right = cells.primitives[0];
-    if constexpr (requires { Law::is_vacuum(left); }) {
-      // A vacuum has no eigenvectors.
-      const Mask has_vacuum = hn::Or(Law::is_vacuum(left), Law::is_vacuum(right));
-      if (HWY_UNLIKELY(!hn::AllFalse(kTag, has_vacuum))) {
-        flux = select(has_vacuum, safe_at(0), flux);
-      }
-    }
-    Fallback<kSize> fallback;
-    if constexpr (kOneStep) {
-      fallback = shared_margins<kSize>(
-          {cells.q[-2 * next], cells.q[-next], cells.q[0], cells.q[next]},
-          {safe_at(-next), safe_at(0), safe_at(next)},
-          {law.scales(left + left)[0], law.scales(right + right)[0]},
-          {law.typical_speed(left), law.typical_speed(right)}, sweep_.step_ratio);
-    } else {
-      fallback.states = halves_of(pair_at(0), sweep_.step_ratio);
-    }
-    Mask is_safe = hn::Not(wanted);
-    if constexpr (requires { law.is_safely_positive(flux, left); }) {
-      is_safe = hn::Or(is_safe, hn::And(law.is_safely_positive(fallback.states[0](flux), left),
-                                        law.is_safely_positive(fallback.states[1](flux), right)));
-    }
-    if (hn::AllTrue(kTag, is_safe)) {
-      return flux;
-    }
-    if constexpr (requires(Face other) { other.set_bounds(law, {}); }) {
-      std::array<Doubles, 6> values;
-      for (ptrdiff_t j = 0; j < 6; ++j) {
-        values[j] = cells.q.at(0, (j - 3) * next);
-      }
-      Face bounded = face;
-      bounded.set_bounds(law, values);
-      fallback.flux = kOneStep ? fallback.flux : pair_at(0).lax_friedrichs(face.speed[0]);
-      return select(is_safe, flux,
-                    limit_for_positivity<Law::kConstraints>(bounded, fallback, flux));
-    } else {
-      fallback.flux = kOneStep ? fallback.flux : safe_at(0);
-      return select(is_safe, flux, limit_for_positivity<Law::kConstraints>(face, fallback, flux));
-    }
   }
 
   // The characteristic jumps around a face. Those of the flux are needed only `kFluxReach` faces

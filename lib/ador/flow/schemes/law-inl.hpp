@@ -102,6 +102,11 @@ HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize>
   return no;
 }
 
+inline constexpr double kMaxShockSteepening = 0.5;
+/// A contact is not steepened at all beyond these values of `convergence`.
+inline constexpr double kInsideShock = 0.1;
+inline constexpr double kAtVacuum = -2;
+
 /// How far the two acoustic waves may be steepened, and then contacts and shear. `convergence` is
 /// how fast the two cells approach each other, over the wave speed. A rarefaction gets none, and a
 /// strong shock half. A contact has nothing else to hold it together, and gets all. But inside a
@@ -109,8 +114,9 @@ HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize>
 /// front. `carbuncle` is from `transverse_shock_sensor`.
 template <size_t kSize>
 HWY_INLINE State<kSize> steepening_at(Doubles convergence, Doubles carbuncle) {
-  const Doubles shock = hn::Min(hn::Max(convergence, splat(0)), splat(0.5));
-  const Doubles strain = hn::Max(splat(10) * convergence, splat(-0.5) * convergence);
+  const Doubles shock = hn::Min(hn::Max(convergence, splat(0)), splat(kMaxShockSteepening));
+  const Doubles strain =
+      hn::Max(splat(1 / kInsideShock) * convergence, splat(1 / kAtVacuum) * convergence);
   State<kSize> all;
 #pragma GCC unroll 4
   for (size_t k = 0; k < kSize; ++k) {

@@ -12,7 +12,7 @@
 #define ADOR_FLOW_POSITIVITY_INL
 #endif
 
-#include "ador/flow/schemes/law-inl.hpp"
+#include "ador/flow/schemes/cell_data-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
@@ -131,6 +131,62 @@ HWY_INLINE State<kSize> limit_for_positivity(const Face& face, const Fallback<kS
     }
   }
   return flux;
+}
+
+/// Limits the flux through the faces before `cells`, whose neighbours are `next` samples apart.
+/// Only the `wanted` lanes matter.
+template <bool kOneStep, class Law, size_t kSize>
+HWY_INLINE State<kSize> kept_physical(const Law& law, const typename Law::Face& face,
+                                      const CellData<Law> cells, ptrdiff_t next, double step_ratio,
+                                      State<kSize> flux, Mask wanted) {
+  const auto pair_at = [&](ptrdiff_t at) HWY_ATTR {
+    return CellPair<kSize>{cells.q[at - next], cells.q[at], cells.fluxes[at - next],
+                           cells.fluxes[at]};
+  };
+  const auto safe_at = [&](ptrdiff_t at) HWY_ATTR {
+    return pair_at(at).lax_friedrichs(hn::Max(law.typical_speed(cells.primitives[at - next]),
+                                              law.typical_speed(cells.primitives[at])));
+  };
+  const auto left = cells.primitives[-next];
+  const auto right = cells.primitives[0];
+  if constexpr (requires { Law::is_vacuum(left); }) {
+    // A vacuum has no eigenvectors.
+    const Mask has_vacuum = hn::Or(Law::is_vacuum(left), Law::is_vacuum(right));
+    if (HWY_UNLIKELY(!hn::AllFalse(kTag, has_vacuum))) {
+      flux = select(has_vacuum, safe_at(0), flux);
+    }
+  }
+  Fallback<kSize> fallback;
+  if constexpr (kOneStep) {
+    fallback =
+        shared_margins<kSize>({cells.q[-2 * next], cells.q[-next], cells.q[0], cells.q[next]},
+                              {safe_at(-next), safe_at(0), safe_at(next)},
+                              {law.scales(left + left)[0], law.scales(right + right)[0]},
+                              {law.typical_speed(left), law.typical_speed(right)}, step_ratio);
+  } else {
+    fallback.states = halves_of(pair_at(0), step_ratio);
+  }
+  Mask is_safe = hn::Not(wanted);
+  if constexpr (requires { law.is_safely_positive(flux, left); }) {
+    is_safe = hn::Or(is_safe, hn::And(law.is_safely_positive(fallback.states[0](flux), left),
+                                      law.is_safely_positive(fallback.states[1](flux), right)));
+  }
+  if (hn::AllTrue(kTag, is_safe)) {
+    return flux;
+  }
+  constexpr bool kIsBounded = requires(typename Law::Face other) { other.set_bounds(law, {}); };
+  if constexpr (!kOneStep) {
+    fallback.flux = kIsBounded ? pair_at(0).lax_friedrichs(face.speed[0]) : safe_at(0);
+  }
+  std::conditional_t<kIsBounded, typename Law::Face, const typename Law::Face&> bounds = face;
+  if constexpr (kIsBounded) {
+    std::array<Doubles, 6> values;
+    for (ptrdiff_t j = 0; j < 6; ++j) {
+      values[j] = cells.q.at(0, (j - 3) * next);
+    }
+    bounds.set_bounds(law, values);
+  }
+  return select(is_safe, flux, limit_for_positivity<Law::kConstraints>(bounds, fallback, flux));
 }
 
 }  // namespace ador::detail::HWY_NAMESPACE

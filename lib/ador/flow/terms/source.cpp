@@ -131,7 +131,7 @@ class Source : public Term {
       // A sink such as `-sqrt(h)` has an unbounded derivative at 0. It is left to `limit_source`.
       const bool is_limited =
           equation_.components[c].sign != Component::Sign::Any &&
-          own * (own > 0 && rates_[c][i] < 0 ? available(state, c) : size) < 0.9 * rate;
+          (own * size < 0.9 * rate || (rates_[c][i] < 0 && own * available(state, c) < 0.9 * rate));
       double stiffness = is_limited ? 0 : own;
       for (const auto& [other, unused] : formulas_) {  // coupling, as in a Coriolis force
         const double mutual =

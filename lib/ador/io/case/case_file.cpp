@@ -66,6 +66,15 @@ void apply_setting(const std::string& setting, toml::table& root) {
   }
 }
 
+// It overrides the case's stepper, but not one that the same command line asks for.
+void apply_fast(toml::table& root) {
+  const toml::node* stepper = root.at_path("scheme.stepper").node();
+  require(stepper == nullptr || stepper->source().path != nullptr ||
+              folded(stepper->value_or("")) == "one-step",
+          "--fast is the one-step stepper, but --set scheme.stepper names another; keep one");
+  apply_setting("scheme.stepper=one-step", root);
+}
+
 void apply_cells(const std::string& cells, toml::table& root, const std::string& name) {
   std::vector<int64_t> counts;
   const char* end = cells.data() + cells.size();
@@ -156,6 +165,9 @@ Case read_case(const CaseSource& source, const CaseEdits& edits) {
   }
   for (const std::string& setting : edits.settings) {
     apply_setting(setting, root);
+  }
+  if (edits.fast) {
+    apply_fast(root);
   }
   if (!edits.cells.empty()) {
     apply_cells(edits.cells, root, source.name);

@@ -40,6 +40,7 @@ struct CaseSource {
 struct CaseEdits {
   std::vector<std::string> settings;  ///< "table.key=value"; an empty value removes the key
   std::string cells;                  ///< "N" or "NxM"; N alone keeps the grid's proportions
+  bool fast = false;                  ///< sets the one-step stepper
 };
 
 struct Case {

@@ -64,7 +64,8 @@ std::vector<Candidate> candidates_for(const Problem& problem,
   const auto add_automatic = [&](const std::string& name, const std::string& edge, double kappa) {
     candidates.push_back({"automatic, " + name,
                           {"scheme.method=automatic", "scheme.edge=" + edge,
-                           fmt::format("scheme.kappa={:.6g}", kappa)}});
+                           fmt::format("scheme.kappa={:.6g}", kappa)},
+                          name});
   };
   for (const std::string& edge : options.edges) {
     const double half_at = options.kappa.value_or(Scheme().edge.kappa());
@@ -75,7 +76,9 @@ std::vector<Candidate> candidates_for(const Problem& problem,
       add_automatic(edge + ", literal", edge, half_at);
     }
   }
-  if (equation_of(problem).is_hyperbolic()) {
+  Problem automatic = problem;
+  automatic.scheme = {};
+  if (!objection_to_one_step(automatic)) {
     Candidate& fast = candidates.emplace_back(
         Candidate{"one step (--fast)", {"scheme.method=automatic", "scheme.stepper=one-step"}});
     if (problem.time.cfl) {  // which was chosen for another stepper

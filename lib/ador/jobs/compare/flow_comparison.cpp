@@ -70,15 +70,6 @@ Truth truth_for(const Problem& problem, const Progress& progress) {
   return truth;
 }
 
-// The larger of each cell's jumps to its neighbours on the right and above.
-cv::Mat1d jumps_of(const cv::Mat1d& field) {
-  cv::Mat1d across;
-  cv::Mat1d up;
-  cv::morphologyEx(field.clone(), across, cv::MORPH_GRADIENT, cv::Mat::ones(1, 2, CV_8U), {0, 0});
-  cv::morphologyEx(field.clone(), up, cv::MORPH_GRADIENT, cv::Mat::ones(2, 1, CV_8U), {0, 0});
-  return cv::max(cv::Mat(across), cv::Mat(up));
-}
-
 cv::Rect around_strongest_jump(const cv::Mat1d& truth) {
   cv::Point at;
   cv::minMaxLoc(jumps_of(truth), nullptr, nullptr, nullptr, &at);
@@ -228,9 +219,8 @@ std::string page_of(const ComparisonReport& report, const std::vector<Entry>& en
     commands += html_element("p", entry.candidate.name +
                                       (entry.blow_up.empty() ? "" : ": " + entry.blow_up)) +
                 html_element("code", entry.command);
-    if (entry.problem.scheme.method == Scheme::Method::Automatic && !entry.problem.scheme.stepper) {
-      edges.emplace_back(entry.candidate.name.substr(entry.candidate.name.find(' ') + 1),
-                         entry.problem.scheme.edge);
+    if (!entry.candidate.edge.empty()) {
+      edges.emplace_back(entry.candidate.edge, entry.problem.scheme.edge);
       widest = std::max(widest, 2 * entry.problem.scheme.edge.kappa());
     }
   }

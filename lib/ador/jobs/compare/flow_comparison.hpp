@@ -23,6 +23,7 @@ struct FlowComparisonOptions {
 struct Candidate {
   std::string name;
   std::vector<std::string> settings;
+  std::string edge;  ///< the label of its edge function, if that is what sets it apart
 };
 
 /// The schemes that apply to this case.

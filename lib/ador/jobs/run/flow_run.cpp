@@ -137,7 +137,7 @@ bool suggests_fast(const Problem& problem, const RunSummary& summary) {
   const double stages = static_cast<double>(summary.steps) * stepping_of(problem).stages *
                         problem.grid.x.count * problem.grid.y.count;
   return summary.has_jumps && stages > kLongRun && !problem.scheme.stepper && !problem.time.dt &&
-         problem.scheme.method == Scheme::Method::Automatic && equation_of(problem).is_hyperbolic();
+         !objection_to_one_step(problem);
 }
 
 }  // namespace

@@ -59,12 +59,8 @@ void add_to_means(const cv::Mat1d& values, cv::Rect cells, cv::Size whole, cv::S
 
 // Whether neighbouring cells differ by over a tenth of the field's range.
 bool has_jumps(const cv::Mat1d& field) {
-  const auto largest_jump = [&](cv::Point to) {
-    const cv::Rect cells({}, field.size() - cv::Size(to));
-    return cells.empty() ? 0 : cv::norm(field(cells), field(cells + to), cv::NORM_INF);
-  };
   const Interval range = range_of(field);
-  return 10 * std::max(largest_jump({1, 0}), largest_jump({0, 1})) > range.high - range.low;
+  return 10 * range_of(jumps_of(field)).high > range.high - range.low;
 }
 
 // With enough digits to read back exactly. The first piece brings the header.
