@@ -26,6 +26,7 @@ if(ADOR_PROGRAM)
   enable_language(C)  # to find HDF5 and MPI
   if(ADOR_MPI)
     find_package(MPI 3.0 COMPONENTS C)
+    set(HDF5_PREFER_PARALLEL ${MPI_FOUND})
   endif()
 endif()
 

@@ -31,26 +31,35 @@ void perona_malik(benchmark::State& state, int channels, Edge shape, int neighbo
   state.SetItemsProcessed(state.iterations() * tile.cells.area());
 }
 
-// An item is one stage of one cell, along both axes.
-void euler(benchmark::State& state, double noise) {
-  detail::Tile tile = random_tile(4, {64, 32}, CV_64F);
-  for (size_t c = 0; c < tile.planes.size(); ++c) {
-    cv::Mat1d(tile.planes[c]).forEach([&](double& value, const int* at) {
-      value = (c == 3 ? 4 : 1) + 0.1 * std::sin(0.1 * at[0] + 0.13 * at[1]) + noise * value;
+// An item is one stage of one cell, along all axes.
+void euler(benchmark::State& state, int dimensions, double noise) {
+  const detail::Grid grid{{.count = 64, .periodic = true},
+                          {.count = 32, .periodic = true},
+                          {.count = dimensions == 3 ? 32 : 1, .periodic = true},
+                          dimensions};
+  const detail::Fields q(2 + dimensions, grid.cells(), grid.all_round(4));
+  cv::RNG random;
+  for (size_t c = 0; c < q.size(); ++c) {
+    for_each_cell(q.extent(), [&](const detail::Index& at) {
+      *q.at(c, at) = (c + 1 == q.size() ? 4 : 1) +
+                     0.1 * std::sin(0.13 * at[0] + 0.1 * at[1] + 0.08 * at[2]) +
+                     noise * random.uniform(1.0, 2.0);
     });
   }
-  Planes out = detail::make_planes(4, tile.planes[0].size(), CV_64F);
-  const auto term = detail::shock_capturing_term({.equations = "euler", .grid = {.dimensions = 2}});
+  const detail::Fields out(q.size(), grid.cells());
+  const auto term = detail::shock_capturing_term({.equations = "euler", .grid = grid});
   while (state.KeepRunning()) {
-    term->add_rate(tile, {.euler_step = 0.1}, 0.1, out);
+    term->add_rate(q, grid.cells(), {.euler_step = 1e-3}, 1e-3, out);
   }
-  state.SetItemsProcessed(state.iterations() * tile.cells.area());
+  state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(grid.cells().count()));
 }
 
 BENCHMARK_CAPTURE(perona_malik, grey_lorentz_4, 1, Edge::Lorentz, 4);
 BENCHMARK_CAPTURE(perona_malik, colour_exponential_8, 3, Edge::Exponential, 8);
-BENCHMARK_CAPTURE(euler, smooth, 0);
-BENCHMARK_CAPTURE(euler, rough, 0.05);
+BENCHMARK_CAPTURE(euler, smooth, 2, 0);
+BENCHMARK_CAPTURE(euler, rough, 2, 0.05);
+BENCHMARK_CAPTURE(euler, smooth_3d, 3, 0);
+BENCHMARK_CAPTURE(euler, rough_3d, 3, 0.05);
 
 }  // namespace
 }  // namespace ador::bench

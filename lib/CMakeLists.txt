@@ -84,6 +84,10 @@ if(ADOR_PROGRAM)
   target_link_libraries(ador_files PUBLIC ador_cases opencv_imgproc
                         PRIVATE PkgConfig::codecs HDF5::HDF5 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
   target_include_directories(ador_files SYSTEM PRIVATE ${loaded_INCLUDE_DIRS} ${ADOR_NIFTI_HEADERS})
+  if(HDF5_IS_PARALLEL AND TARGET MPI::MPI_C)
+    target_link_libraries(ador_files PRIVATE MPI::MPI_C)
+    target_compile_definitions(ador_files PRIVATE ADOR_PARALLEL_HDF5)
+  endif()
 
   ador_library(ador_jobs plot jobs/)
   target_link_libraries(ador_jobs PUBLIC ador_files PRIVATE PkgConfig::vips nlohmann_json::nlohmann_json)

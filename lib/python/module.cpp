@@ -183,8 +183,8 @@ nb::tuple run_case(const std::string& name, const std::string& content,
     throw Error(run.blow_up);
   }
   nb::list axes;
-  for (const Axis axis : problem.grid.axes()) {
-    const detail::GridAxis& along = problem.grid.along(axis);
+  for (int axis = 0; axis < problem.grid.dimensions; ++axis) {
+    const detail::GridAxis& along = problem.grid[axis];
     axes.append(along.positions({0, along.count}));
   }
   nb::list times;

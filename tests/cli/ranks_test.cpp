@@ -70,8 +70,8 @@ TEST_F(RanksCommand, OneStepWritesTheSameBytes) {
 
 TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
   const auto expect_same = [&](const std::string& arguments) { expect_same_files(arguments, {3}); };
-  expect_same("double-mach --cells 64 --set time.end=0.02");  // cut between rows
-  expect_same("double-mach --cells 48 --set time.end=0.02");  // too few rows, so between columns
+  expect_same("double-mach --cells 64 --set time.end=0.02");
+  expect_same("double-mach --cells 48 --set time.end=0.02");
   expect_same(
       "vortex --cells 24 --set time.end=0.4 --set 'source.rho_v=-rho*y/9' "
       "--set 'boundary.x=[{where = \"y < t\", u = \"1 + y/20\"}, \"wall\"]'");
@@ -113,7 +113,7 @@ TEST_F(RanksCommand, AFailureOnOneEndsAllWithOneMessage) {
 TEST_F(RanksCommand, WhatCannotBeSharedSaysSo) {
   expect_one_message(on_ranks(2, "flow taylor-green"), 2, "cannot run distributed");
   expect_one_message(on_ranks(2, "paper"), 2, "cannot run distributed");
-  expect_one_message(on_ranks(3, "flow sod --cells 12"), 2, "at most 2");
+  expect_one_message(on_ranks(3, "flow sod --cells 12"), 2, "use 2, or more cells");
   EXPECT_THAT(files(), testing::IsEmpty());
 }
 

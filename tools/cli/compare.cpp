@@ -108,7 +108,7 @@ class Compare : public Verb {
     settings_.declare(flags);
     flags.push_back({"--spacing", "X,Y,Z", &spacing_,
                      "For a volume: the size of a voxel; by default the file's"});
-    flags.push_back({"--cells", "N|NxM", &cells_, "For a case: the size of its grid"});
+    flags.push_back({"--cells", "N|NxM|NxMxK", &cells_, "For a case: the size of its grid"});
     flags.push_back({"--set", "KEY=VALUE", &edits_, "For a case: change a key"});
     return {
         "compare",

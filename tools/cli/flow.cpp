@@ -41,11 +41,11 @@ void tell_errors(const detail::RunSummary& summary, Console& console) {
 void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Console& console,
               Json& record) {
   const detail::Grid& grid = flow.problem.grid;
-  const std::vector<int> cells =
-      grid.dimensions == 2 ? std::vector{grid.x.count, grid.y.count} : std::vector{grid.x.count};
+  const detail::Index size = grid.cells().size();
+  const std::vector<int> cells(size.val, size.val + grid.dimensions);
   const double speed = summary.steps == 0 ? 0
-                                          : static_cast<double>(summary.steps) * grid.x.count *
-                                                grid.y.count / summary.seconds;
+                                          : static_cast<double>(summary.steps) *
+                                                grid.cells().count() / summary.seconds;
   record.update({{"case", flow.name},
                  {"case_file", flow.text},
                  {"cells", cells},
@@ -64,7 +64,7 @@ void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Conso
   }
   console.say(fmt::format(
       "{}: {} {} to t = {:.6g} in {} steps, {:.3g} s, {:.3g} million cell updates a second",
-      flow.name, fmt::join(cells, "x"), grid.x.on_nodes ? "points" : "cells",
+      flow.name, grid.size_in_words(), grid.x.on_nodes ? "points" : "cells",
       summary.outputs.back().time, summary.steps, summary.seconds, speed / 1e6));
   tell_errors(summary, console);
   std::string drifts;
@@ -92,25 +92,26 @@ void tell_run(const detail::Case& flow, const detail::RunSummary& summary, Conso
 class Flow : public Verb {
  public:
   Description describe() override {
-    return {"flow",
-            "Run a fluid case, built in or from a file.",
-            {"ador flow burgers-shock -o run",
-             "ador flow --show burgers-shock > mine.toml && ador flow mine.toml -o mine",
-             "ador flow double-mach --fast", "ador flow -o run --resume --set time.end=4",
-             "mpirun -n 4 ador flow riemann-2d --cells 1000 -o large"},
-            {{"case", "CASE|FILE", &case_, "A built-in case, or a .toml file",
-              detail::built_in_case_names()},
-             {"-o,--output", "DIR", &output_,
-              "The folder for frames and pictures; by default named after the case"},
-             {"--cells", "N|NxM", &cells_, "The size of the grid; N alone keeps its proportions"},
-             {"--set", "KEY=VALUE", &settings_,
-              "Change a key, as in time.end=2; with no value, remove it"},
-             {"--fast", "", &fast_,
-              "Several times quicker, and as sharp at shocks; of second order in time"},
-             {"--resume", "", &resume_, "Go on from the last frame in DIR"},
-             {"--list", "", &list_, "List the built-in cases"},
-             {"--show", "CASE", &show_, "Print a case's file, ready to edit",
-              detail::built_in_case_names()}}};
+    return {
+        "flow",
+        "Run a fluid case, built in or from a file.",
+        {"ador flow burgers-shock -o run",
+         "ador flow --show burgers-shock > mine.toml && ador flow mine.toml -o mine",
+         "ador flow double-mach --fast", "ador flow -o run --resume --set time.end=4",
+         "mpirun -n 4 ador flow riemann-2d --cells 1000 -o large"},
+        {{"case", "CASE|FILE", &case_, "A built-in case, or a .toml file",
+          detail::built_in_case_names()},
+         {"-o,--output", "DIR", &output_,
+          "The folder for frames and pictures; by default named after the case"},
+         {"--cells", "N|NxM|NxMxK", &cells_, "The size of the grid; N alone keeps its proportions"},
+         {"--set", "KEY=VALUE", &settings_,
+          "Change a key, as in time.end=2; with no value, remove it"},
+         {"--fast", "", &fast_,
+          "Several times quicker, and as sharp at shocks; of second order in time"},
+         {"--resume", "", &resume_, "Go on from the last frame in DIR"},
+         {"--list", "", &list_, "List the built-in cases"},
+         {"--show", "CASE", &show_, "Print a case's file, ready to edit",
+          detail::built_in_case_names()}}};
   }
 
   [[nodiscard]] bool runs_distributed() const override { return true; }

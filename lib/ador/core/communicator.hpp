@@ -3,8 +3,26 @@
 #include <exception>
 #include <span>
 #include <string>
+#include <vector>
+
+#include "ador/core/box.hpp"
 
 namespace ador::detail {
+
+/// Holds an exception back while a rank goes on with calls for which the others would wait for
+/// ever.
+struct FirstFailure {
+  std::exception_ptr caught;
+
+  template <class Work>
+  void catching(const Work& work) {
+    try {
+      work();
+    } catch (...) {
+      caught = caught ? caught : std::current_exception();
+    }
+  }
+};
 
 /// The processes that share a job, in MPI's terms. This base class is a single process, so the
 /// library needs no MPI; `core/mpi` derives the real one.
@@ -30,7 +48,25 @@ class Communicator {
   virtual void send_receive(int /*to*/, std::span<const double> /*sent*/, int /*from*/,
                             std::span<double> /*received*/) {}
 
-  // The next four are collective: every rank must call them, in the same order.
+  /// What passes between this rank's block and the one a step away in `direction`.
+  struct Neighbour {
+    Index direction;
+    std::vector<double> sent;
+    std::vector<double> received;
+  };
+
+  /// Starts to swap messages with the neighbours, which must not be touched until it finishes.
+  virtual void start_exchange(std::span<Neighbour> /*neighbours*/) {}
+  /// Many networks move a message only during an MPI call. On other threads this does nothing.
+  virtual void advance_exchange() {}
+  virtual void finish_exchange() {}
+
+  // The next five are collective: every rank must call them, in the same order.
+
+  /// Lays the ranks out as a grid of `counts` blocks, and returns each one's place in it.
+  virtual std::vector<Index> arrange(const Index& /*counts*/, const Index& /*is_periodic*/) {
+    return {Index()};
+  }
 
   /// Replaces each value by its maximum over all ranks.
   virtual void all_reduce_max(std::span<double> /*values*/) {}
@@ -45,13 +81,9 @@ class Communicator {
   /// Runs `work` on each rank, so that an exception on one is thrown on all.
   template <class Work>
   void collectively(const Work& work) {
-    std::exception_ptr failure;
-    try {
-      work();
-    } catch (...) {
-      failure = std::current_exception();
-    }
-    throw_if_any_failed(failure);
+    FirstFailure failure;
+    failure.catching(work);
+    throw_if_any_failed(failure.caught);
   }
 
   /// For a rank that has failed: whether all the others stop too, within a few seconds. If they do

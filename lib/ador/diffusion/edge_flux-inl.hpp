@@ -127,7 +127,7 @@ struct Smoothness {
   HWY_INLINE explicit Smoothness(const std::array<Doubles, 8>& values) {
     const auto jump = [&](size_t j) HWY_ATTR { return values[j + 1] - values[j]; };
     std::array<Doubles, 3> fifth;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t j = 0; j < 3; ++j) {
       fifth[j] = hn::MulAdd(
           splat(10), jump(j + 2),
@@ -227,7 +227,7 @@ HWY_INLINE Doubles sum_over_waves(const std::array<Doubles, kCount>& values) {
     return values[0];
   } else {
     Doubles rest = values[kCount - 1];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t k = kCount - 2; k >= 2; --k) {
       rest = values[k] + rest;
     }
@@ -283,7 +283,7 @@ class EdgeControlledFlux {
     std::array<Doubles, kCount> isolated;
     std::array<Doubles, kCount> own_jumps;
     Doubles most_isolated = splat(0);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t k = 0; k < kCount; ++k) {
       const EdgeSensor sensor(fields[k].value, fields[k].scale);
       flux[k] = waves.central[k] + super_diffusion(waves.damping[k], sensor.seventh_difference);
@@ -298,14 +298,14 @@ class EdgeControlledFlux {
     if (!hn::AllTrue(kTag, hn::NegMulAdd(splat(kMinIsolation), jumps, most_isolated) <= splat(0))) {
       const Enhancement<kCount> enhancement = find_enhancement();
       const Abruptness abruptness(jumps, enhancement.transverse);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t k = 0; k < kCount; ++k) {
         steepness[k] =
             enhancement.allowed[k] * abruptness(fields[k].value, isolated[k], own_jumps[k]);
       }
     }
     std::array<Doubles, kCount> g;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t k = 0; k < kCount; ++k) {
       // The seventh-order flux would ring beside a steepened jump, so kappa falls.
       const Doubles kappa =
@@ -313,14 +313,14 @@ class EdgeControlledFlux {
       g[k] = roughness[k] / (kappa * kappa * slopes[k]);
     }
     if (HWY_LIKELY(is_butterworth_)) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (Doubles& r2 : g) {
         r2 = edge_of(kTag, Edge::Butterworth, r2);
       }
     } else {
       apply_any_edge(edge_, g);
     }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t k = 0; k < kCount; ++k) {
       Doubles sharp;
       if constexpr (kIsMeanOverStep) {

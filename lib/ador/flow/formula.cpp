@@ -45,13 +45,15 @@ double Formula::operator()(std::initializer_list<double> variables) const {
   return result;
 }
 
-cv::Mat1d sampled(const Formula& formula, const Grid& grid, cv::Rect cells, double time) {
-  const std::vector<double> x = grid.x.positions({cells.x, cells.br().x});
-  cv::Mat1d values(cells.size());
-  for (int row = 0; row < cells.height; ++row) {
-    const double y = grid.at({0, cells.y + row}).y;
-    formula({x, {&y, 1}, {&time, 1}}, {values[row], x.size()});
-  }
+cv::Mat1d sampled(const Formula& formula, const Grid& grid, const Box& cells, double time) {
+  const std::vector<double> x = grid.x.positions(cells.range(0));
+  cv::Mat1d values(cells.stacked_size());
+  for_each_row(cells, [&](const Index& first) {
+    const cv::Vec3d place = grid.at(first);
+    std::array variables = variables_at(place, time);
+    variables[0] = x;
+    formula(variables, {&values(cells.stacked_place(first)), x.size()});
+  });
   return values;
 }
 

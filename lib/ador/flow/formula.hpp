@@ -6,6 +6,7 @@
 #include <opencv2/core/mat.hpp>
 #include <span>
 
+#include "ador/flow/mesh/fields.hpp"
 #include "ador/flow/mesh/grid.hpp"
 
 namespace ador::detail {
@@ -13,13 +14,13 @@ namespace ador::detail {
 /// A variable at many points: a value for each, or one value for all.
 using Column = std::span<const double>;
 
-/// A box in x, y and t. Its length in t is a time step.
+/// A box in x, y, z and t. Its length in t is a time step.
 struct Region {
-  static constexpr size_t kTime = 2;
+  static constexpr size_t kTime = kMaxAxes;
 
-  std::array<double, 3> low{};
-  std::array<double, 3> high{};
-  std::array<double, 2> front_reach{};  ///< how far a jump may move along x and y in the step
+  std::array<double, kTime + 1> low{};
+  std::array<double, kTime + 1> high{};
+  cv::Vec3d front_reach;  ///< how far a jump may move along each axis in the step
 };
 
 /// Whether a time step resolves what a formula does within it.
@@ -34,11 +35,11 @@ struct Variation {
   bool is_curved = false;  ///< in time, rather than constant or linear
 };
 
-/// A user's function of x, y and t. A source also takes the primitive fields. It is evaluated on
+/// A user's function of x, y, z and t. A source also takes the primitive fields. It is evaluated on
 /// many points at a time, and from any thread.
 class Formula {
  public:
-  static constexpr size_t kMaxVariables = 7;
+  static constexpr size_t kMaxVariables = Region::kTime + 1 + kMaxFields;
   using Batch = std::function<void(std::span<const Column> variables, std::span<double> results)>;
 
   class Definition {
@@ -63,6 +64,9 @@ class Formula {
 
   explicit operator bool() const { return definition_ != nullptr; }
 
+  void operator()(std::span<const Column> variables, std::span<double> results) const {
+    definition_->evaluate(variables, results);
+  }
   void operator()(std::initializer_list<Column> variables, std::span<double> results) const {
     definition_->evaluate(variables, results);
   }
@@ -82,7 +86,14 @@ class Formula {
   std::shared_ptr<const Definition> definition_;
 };
 
-/// A formula in x, y and t on these cells of a grid.
-cv::Mat1d sampled(const Formula& formula, const Grid& grid, cv::Rect cells, double time);
+/// The variables of a formula at one place and time, which must outlive them. The caller replaces
+/// those that vary.
+inline std::array<Column, Formula::kMaxVariables> variables_at(const cv::Vec3d& place,
+                                                               const double& time) {
+  return {Column(&place[0], 1), Column(&place[1], 1), Column(&place[2], 1), Column(&time, 1)};
+}
+
+/// A formula in x, y, z and t on these cells of a grid, slice under slice.
+cv::Mat1d sampled(const Formula& formula, const Grid& grid, const Box& cells, double time);
 
 }  // namespace ador::detail

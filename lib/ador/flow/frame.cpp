@@ -50,10 +50,14 @@ Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& hea
   return frame;
 }
 
+bool is_velocity(std::string_view field) { return std::ranges::count(kVelocityNames, field) > 0; }
+
 double kinetic_energy(const Frame& frame) {
-  const cv::Mat1d& u = *find_field(frame.fields, "u");
-  const cv::Mat1d& v = *find_field(frame.fields, "v");
-  return (u.dot(u) + v.dot(v)) / (2 * static_cast<double>(u.total()));
+  double sum = 0;
+  for (const auto& [name, values] : frame.fields) {
+    sum += is_velocity(name) ? values.dot(values) : 0;
+  }
+  return sum / (2 * static_cast<double>(frame.fields[0].values.total()));
 }
 
 }  // namespace ador::detail

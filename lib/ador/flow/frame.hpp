@@ -8,6 +8,7 @@
 
 namespace ador::detail {
 
+/// Row 0 is at the lowest y. A 3-D field is one tall picture, slice under slice, from the lowest z.
 struct NamedField {
   std::string name;
   cv::Mat1d values;
@@ -17,6 +18,8 @@ using NamedFields = std::vector<NamedField>;
 
 /// Null if there is none of that name.
 const cv::Mat1d* find_field(const NamedFields& fields, std::string_view name);
+
+[[nodiscard]] bool is_velocity(std::string_view field);
 
 /// The equation's fields from among `fields`, in its own order. All must be there.
 NamedFields ordered_like(const Equation& equation, const NamedFields& fields);
@@ -36,7 +39,7 @@ struct Frame {
 /// derived fields, the planes must be the whole grid.
 Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& header);
 
-/// The mean of `(u^2 + v^2) / 2` in a 2-D frame.
+/// The mean of half the squared speed.
 double kinetic_energy(const Frame& frame);
 
 }  // namespace ador::detail

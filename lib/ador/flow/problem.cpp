@@ -33,11 +33,15 @@ struct Setting {
 };
 
 void validate_grid(const Grid& grid) {
-  Setting{"grid"}.require(grid.dimensions == 2 || (grid.dimensions == 1 && grid.y.count == 1),
-                          "must be 2-D, or 1-D with one row");
-  for (const Axis axis : grid.axes()) {
-    const GridAxis& along = grid.along(axis);
-    const Setting ends{axis == Axis::X ? "grid.x" : "grid.y", 1};
+  Setting{"grid"}.require(grid.dimensions >= 1 && grid.dimensions <= kMaxAxes, "has ",
+                          grid.dimensions, " dimensions; it must have from 1 to ", kMaxAxes);
+  for (int axis = grid.dimensions; axis < kMaxAxes; ++axis) {
+    Setting{"grid"}.require(grid[axis].count == 1, "is ", grid.dimensions,
+                            "-D, so it must have one cell along ", kAxisNames[axis]);
+  }
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    const GridAxis& along = grid[axis];
+    const Setting ends{text("grid.", kAxisNames[axis]), 1};
     ends.require(std::isfinite(along.low), "starts at ", along.low, "; it must be a finite number");
     ends.require_above(along.high, along.low);
     Setting{along.on_nodes ? "grid.points" : "grid.cells", static_cast<size_t>(axis)}.require(
@@ -54,7 +58,9 @@ void validate_physics(const Problem& problem) {
     Setting{name}.require_above(value, known->lower_bound, known->may_be_infinite);
   }
   Setting{"equations"}.require(problem.grid.dimensions >= type.min_dimensions, "is ", type.name,
-                               ", which needs a 2-D grid; add grid.y");
+                               ", which needs a 2-D or 3-D grid; add grid.y");
+  Setting{"equations"}.require(problem.grid.dimensions <= type.max_dimensions, "is ", type.name,
+                               ", which has no third dimension; leave out grid.z");
   Setting{"flux"}.require(type.takes_flux || problem.flux.empty(), "is not part of ", type.name,
                           " flow; leave it out");
   Setting{"flux"}.require(
@@ -130,15 +136,15 @@ void validate_sides(const Problem& problem, const Equation& equation) {
       validate_segment(side[i], problem, equation, part);
     }
   }
-  for (const Axis axis : problem.grid.axes()) {
-    const int low = axis == Axis::X ? kLeft : kBottom;
+  for (int axis = 0; axis < problem.grid.dimensions; ++axis) {
+    const int low = 2 * axis;
     const auto is_periodic = [&](int side) {
       return problem.sides[side][0].kind == Segment::Kind::Periodic;
     };
     const Setting setting{text("boundary.", kSideNames[low])};
     setting.require(is_periodic(low) == is_periodic(low + 1),
                     "leaves one end periodic and the other not; make both periodic, or neither");
-    setting.require(is_periodic(low) == problem.grid.along(axis).periodic,
+    setting.require(is_periodic(low) == problem.grid[axis].periodic,
                     "and the grid disagree on whether the axis is periodic; set both alike");
   }
 }
@@ -149,6 +155,9 @@ void validate_scheme(const Problem& problem, const Equation& equation) {
     Setting{"scheme.method"}.require(
         equation.is_self_advected,
         "asks for the paper's method, which serves Burgers and incompressible flow; leave it out");
+    Setting{"scheme.method"}.require(
+        problem.grid.dimensions <= 2,
+        "asks for the paper's method, which is for 1-D and 2-D; use --set scheme.method=automatic");
     Setting{"scheme.measure"}.require(
         !scheme.ador || !uses_faces(*scheme.ador) ||
             scheme.ador->measure == Diffusion::Measure::PerAxis,
@@ -162,8 +171,8 @@ void validate_scheme(const Problem& problem, const Equation& equation) {
   }
   if (scheme.stepper == Scheme::Stepper::Adi) {
     const Setting stepper{"scheme.stepper"};
-    stepper.require(equation.make_projector != nullptr,
-                    "is adi, which serves incompressible flow only; use rk4");
+    stepper.require(equation.make_projector && problem.grid.dimensions == 2,
+                    "is adi, which serves 2-D incompressible flow only; use rk4");
     stepper.require(std::max(problem.grid.x.count, problem.grid.y.count) <= AdiSolver::kMaxPoints,
                     "is adi, which is limited to ", AdiSolver::kMaxPoints,
                     " points along an axis; use rk4");

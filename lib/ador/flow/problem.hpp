@@ -27,8 +27,9 @@ struct Segment {
 /// The first segment whose `where` holds applies. The last one has none.
 using Side = std::vector<Segment>;
 
-enum SideIndex : int { kLeft, kRight, kBottom, kTop };
-inline constexpr std::array<const char*, 4> kSideNames{"left", "right", "bottom", "top"};
+enum SideIndex : int { kLeft, kRight };
+inline constexpr std::array<const char*, kMaxSides> kSideNames{"left", "right", "bottom",
+                                                               "top",  "back",  "front"};
 
 struct Schedule {
   double end = 1;
@@ -55,13 +56,13 @@ struct Scheme {
 struct Problem {
   std::string equations;                     ///< a name in `equation_types`
   std::map<std::string, double> parameters;  ///< of the equations; the others have their defaults
-  std::vector<Formula> flux;  ///< of a scalar law: a function of `u`, x and y for each axis
+  std::vector<Formula> flux;  ///< of a scalar law: a function of `u`, x, y and z for each axis
   Grid grid;
   Formulas initial;                ///< by primitive field
   Formulas exact;                  ///< likewise, where the case knows its answer
   Formulas sources;                ///< by conserved field
   bool starts_from_files = false;  ///< then `initial` may read them when it is first called
-  std::array<Side, 4> sides;
+  std::array<Side, kMaxSides> sides;
   Schedule time;
   Scheme scheme;
 };
@@ -87,11 +88,11 @@ void validate(const Problem& problem);
 std::optional<std::string> objection_to_one_step(const Problem& problem);
 
 /// Whether the whole of both sides across `axis` is of this kind.
-inline bool bounded_by(const Problem& problem, Axis axis, Segment::Kind kind) {
+inline bool bounded_by(const Problem& problem, int axis, Segment::Kind kind) {
   const auto is_kind = [&](int side) {
     return problem.sides[side].size() == 1 && problem.sides[side][0].kind == kind;
   };
-  return axis == Axis::X ? is_kind(kLeft) && is_kind(kRight) : is_kind(kBottom) && is_kind(kTop);
+  return is_kind(2 * axis) && is_kind(2 * axis + 1);
 }
 
 }  // namespace ador::detail

@@ -78,8 +78,8 @@ Span image_of(const Function& function, Span x, bool repeats = false) {
 // Part of a formula, over the region.
 struct Enclosure {
   Span value;
-  std::array<Span, 3> slopes{};  // along x, y and t
-  int degree = 0;                // as a polynomial in t, while no choice changes
+  std::array<Span, Region::kTime + 1> slopes{};  // along x, y, z and t
+  int degree = 0;                                // as a polynomial in t, while no choice changes
   bool depends_on_state = false;
   bool is_far_tail = false;
   Variation::Fault fault = Variation::Fault::None;
@@ -181,8 +181,11 @@ class Encloser {
 
   // For a choice that `x` may change. A front that sweeps the grid is always at some cell.
   [[nodiscard]] Enclosure switching(Enclosure x) const {
-    if (moves_beyond(x, x.slopes[0].least() * region_.front_reach[0] +
-                            x.slopes[1].least() * region_.front_reach[1])) {
+    double swept = 0;
+    for (int axis = 0; axis < kMaxAxes; ++axis) {
+      swept += x.slopes[axis].least() * region_.front_reach[axis];
+    }
+    if (moves_beyond(x, swept)) {
       x.fault = Variation::Fault::Switch;
     }
     return x;

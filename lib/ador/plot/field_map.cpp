@@ -132,7 +132,8 @@ Drawing draw(const FieldMap& map) {
         contour(coarse, (static_cast<float>(level) + 0.5F) / static_cast<float>(map.contours)));
   }
   return {{axes.box().br().x + 88, axes.box().br().y + Axes::kBelow},
-          axes.clipped(content) + axes.decorations(map.title, "x", "y") +
+          axes.clipped(content) +
+              axes.decorations(map.title, kAxisNames[map.axes[0]], kAxisNames[map.axes[1]]) +
               colour_bar(axes, range, map.signed_colours)};
 }
 

@@ -16,6 +16,7 @@ struct FieldMap {
   std::optional<Interval> range;  ///< of the colours; by default that of the values
   bool signed_colours = false;    ///< blue through white to red, centred on zero
   int contours = 0;
+  std::array<int, 2> axes{0, 1};  ///< of the flow, which run along this grid's x and y
 };
 
 Drawing draw(const FieldMap& map);

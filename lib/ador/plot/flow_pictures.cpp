@@ -60,34 +60,63 @@ Drawing draw_profiles(const std::vector<Frame>& frames, const Grid& grid, ExactC
   return arrange(panels, 3, title);
 }
 
-NamedFields pictured_fields(const Frame& frame) {
+std::vector<GridCut> cuts_through(const Grid& grid) {
+  if (grid.dimensions < 3) {
+    return {{.cells = grid.cells(), .grid = grid}};
+  }
+  std::vector<GridCut> cuts;
+  for (const auto& [across, up, normal] : {std::array{0, 1, 2}, {0, 2, 1}, {1, 2, 0}}) {
+    const int middle = grid.middle()[normal];
+    cuts.push_back({grid.cells().layer(normal, middle),
+                    {across, up},
+                    {.x = grid[across], .y = grid[up], .dimensions = 2},
+                    fmt::format("{} = {:.3g}", kAxisNames[normal], grid[normal].at(middle))});
+  }
+  return cuts;
+}
+
+NamedFields pictured_fields(const NamedFields& fields) {
   for (const char* name : {"vorticity", "rho", "h"}) {
-    if (const cv::Mat1d* values = find_field(frame.fields, name)) {
+    if (const cv::Mat1d* values = find_field(fields, name)) {
       return {{name, *values}};
     }
   }
-  return frame.fields;
+  return fields;
 }
 
-FieldMap map_of(const NamedField& field, const Grid& grid) {
-  const bool is_vorticity = field.name == "vorticity";
-  const bool is_velocity = field.name == "u" || field.name == "v";
-  return {field.name,   field.values, grid,
-          std::nullopt, is_vorticity, is_vorticity || is_velocity ? kContours : 0};
+FieldMap map_of(const NamedField& field, const GridCut& cut) {
+  // In 3-D the vorticity is a magnitude.
+  const bool is_signed = field.name == "vorticity" && cut.place.empty();
+  return {field.name,   field.values, cut.grid,
+          std::nullopt, is_signed,    is_signed || is_velocity(field.name) ? kContours : 0,
+          cut.axes};
 }
 
-Drawing draw_maps(const Frame& frame, const Grid& grid, std::string_view title,
-                  const ColourScales& scales) {
-  std::vector<Drawing> panels;
-  for (const NamedField& field : pictured_fields(frame)) {
-    FieldMap map = map_of(field, grid);
-    map.title = fmt::format("{} at t = {:.6g}", field.name, frame.time);
-    if (scales.contains(field.name)) {
-      map.range = scales.at(field.name);
+void include_in(ColourScales& scales, const std::vector<Frame>& frames) {
+  for (const Frame& frame : frames) {
+    for (const NamedField& field : frame.fields) {
+      const Interval range = range_of(field.values);
+      scales[field.name].include(range.low);
+      scales[field.name].include(range.high);
     }
-    panels.push_back(draw(map));
   }
-  return arrange(panels, 2, title);
+}
+
+Drawing draw_maps(const std::vector<Frame>& frames, const std::vector<GridCut>& cuts,
+                  std::string_view title, const ColourScales& scales) {
+  ColourScales own;
+  include_in(own, frames);
+  std::vector<Drawing> panels;
+  for (const auto& [name, unused] : pictured_fields(frames[0].fields)) {
+    for (size_t i = 0; i < cuts.size(); ++i) {
+      FieldMap map = map_of({name, *find_field(frames[i].fields, name)}, cuts[i]);
+      map.title = fmt::format("{} at t = {:.6g}{}{}", name, frames[i].time,
+                              cuts[i].place.empty() ? "" : ", ", cuts[i].place);
+      map.range = (scales.contains(name) ? scales : own).at(name);
+      panels.push_back(draw(map));
+    }
+  }
+  return arrange(panels, std::max(2, static_cast<int>(cuts.size())), title);
 }
 
 }  // namespace ador::detail

@@ -37,13 +37,28 @@ Chart profiles_chart(const std::vector<Frame>& frames, const std::string& field,
 Drawing draw_profiles(const std::vector<Frame>& frames, const Grid& grid, ExactCurves& exact,
                       std::string_view title);
 
-/// The fields that tell most about a 2-D flow: vorticity, density or depth, or else all of them.
-NamedFields pictured_fields(const Frame& frame);
+/// A plane of cells, as a grid of its own.
+struct GridCut {
+  Box cells;
+  std::array<int, 2> axes{0, 1};  ///< those that are its x and y
+  Grid grid;
+  std::string place;  ///< such as "z = 0.5"; empty if it is the whole flow
+};
 
-FieldMap map_of(const NamedField& field, const Grid& grid);
+/// Three cuts through the middle of a 3-D grid: x-y, x-z and y-z. Any other grid is its own cut.
+std::vector<GridCut> cuts_through(const Grid& grid);
 
-/// A 2-D frame. A field that is not in `scales` gets its own.
-Drawing draw_maps(const Frame& frame, const Grid& grid, std::string_view title,
-                  const ColourScales& scales = {});
+/// The fields that tell most about a 2-D or 3-D flow: vorticity, density or depth, or else all of
+/// them.
+NamedFields pictured_fields(const NamedFields& fields);
+
+FieldMap map_of(const NamedField& field, const GridCut& cut);
+
+/// Widens the scales to take in these frames.
+void include_in(ColourScales& scales, const std::vector<Frame>& frames);
+
+/// A frame on each cut. A field that is not in `scales` gets its own, which the cuts share.
+Drawing draw_maps(const std::vector<Frame>& frames, const std::vector<GridCut>& cuts,
+                  std::string_view title, const ColourScales& scales = {});
 
 }  // namespace ador::detail

@@ -15,7 +15,10 @@ CASES: tuple[str, ...] = tuple(_core.case_names())
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """A finished run. Each field is indexed ``[time, x]`` or ``[time, y, x]``, with y rising."""
+    """A finished run.
+
+    Each field is indexed ``[time, x]``, ``[time, y, x]`` or ``[time, z, y, x]``, with each rising.
+    """
 
     x: NDArray[np.float64]
     y: NDArray[np.float64] | None
@@ -24,6 +27,7 @@ class Flow:
     steps: int
     seconds: float
     """Spent stepping."""
+    z: NDArray[np.float64] | None = None
 
 
 def run_case(
@@ -39,7 +43,7 @@ def run_case(
     case
         One of `CASES`, or the path of a case file.
     cells
-        The size of the grid, as ``(nx, ny)``. One number keeps its proportions.
+        The size of the grid, as ``(nx, ny)`` or ``(nx, ny, nz)``. One number keeps its proportions.
     settings
         Changes to the case, such as ``{"time.end": 0.1}``. None removes a key.
 
@@ -62,8 +66,8 @@ def run_case(
         name: np.stack([frame.pop(name).reshape(shape) for frame in frames])
         for name in list(frames[0])
     }
-    y = np.array(axes[1]) if len(axes) == 2 else None
-    return Flow(np.array(axes[0]), y, np.array(times), fields, steps, seconds)
+    y, z = (np.array(axes[i]) if i < len(axes) else None for i in (1, 2))
+    return Flow(np.array(axes[0]), y, np.array(times), fields, steps, seconds, z)
 
 
 def _text_of(case: str | os.PathLike[str]) -> str:

@@ -137,10 +137,10 @@ Frame resumed_after(int steps, Problem problem) {
     std::erase_if(problem.time.outputs, [&](double time) { return time <= first.time(); });
   }
   const Frame stopped = first.frame();
-  const auto piece = [&](cv::Rect cells) {
+  const auto piece = [&](const Box& cells) {
     Frame part = stopped;
     for (NamedField& field : part.conserved) {
-      field.values = field.values(cells);
+      field.values = field.values(cells.area());
     }
     return part;
   };
@@ -148,9 +148,7 @@ Frame resumed_after(int steps, Problem problem) {
   for (const double time : problem.time.outputs) {
     second.advance_to(time);
   }
-  Frame last = second.frame();
-  last.conserved.clear();  // which are views
-  return last;
+  return second.frame();
 }
 
 void expect_sound_budgets(int first_seed, int last_seed, bool is_fast = false) {

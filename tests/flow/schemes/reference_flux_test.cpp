@@ -250,22 +250,25 @@ const cv::Rect kGasCells(16, 8, 27, 13);
 const cv::Size kGasPlanes(72, 32);
 
 cv::Mat4d solver_rate(const Flow& flow, Step step) {
-  cv::Mat4d state(kGasPlanes);
-  state.forEach([&](cv::Vec4d& q, const int* at) { q = flow({at[1], at[0]}).conserved(); });
-  detail::Tile tile{.cells = kGasCells, .field = kGasCells};
-  cv::split(state, tile.planes);
-  detail::Planes rate;
-  cv::split(cv::Mat4d(kGasPlanes, cv::Vec4d()), rate);
-  detail::StageInfo stage;
-  stage.euler_step = step.is_whole ? step.ratio : step.ratio / 2;
-  stage.split_axis = step.is_whole ? std::optional(Axis::X) : std::nullopt;
-  stage.rates.waves = {1, 1};
   const Problem problem =
       built_in("kelvin-helmholtz", {"grid.x=[0, 27]", "grid.y=[0, 13]", "gamma=1.4"}, "27x13");
-  detail::shock_capturing_term(problem)->add_rate(tile, stage, 1, rate);
+  const Box cells = problem.grid.cells();
+  const Fields state(4, cells, problem.grid.all_round(4));
+  for_each_cell(state.extent(), [&](const Index& cell) {
+    const cv::Vec4d q = flow(kGasCells.tl() + cv::Point(cell[0], cell[1])).conserved();
+    state.set_values(cell, {q[0], q[1], q[2], q[3]});
+  });
+  const Fields rate(4, cells);
+  detail::StageInfo stage;
+  stage.euler_step = step.is_whole ? step.ratio : step.ratio / 2;
+  stage.split_axis = step.is_whole ? std::optional(0) : std::nullopt;
+  stage.rates.waves = {1, 1};
+  detail::shock_capturing_term(problem)->add_rate(state, cells, stage, 1, rate);
   cv::Mat4d merged;
-  cv::merge(rate, merged);
-  return merged(kGasCells);
+  cv::merge(Planes{rate.slice(0, cells), rate.slice(1, cells), rate.slice(2, cells),
+                   rate.slice(3, cells)},
+            merged);
+  return merged;
 }
 
 void expect_plain_rate(const Flow& flow, Step step, double tolerance) {

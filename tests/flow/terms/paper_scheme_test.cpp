@@ -29,16 +29,26 @@ TEST(ExactSolution, IsDroppedOnceTheInitialStateIsEdited) {
 }
 
 TEST(Projection, RemovesExactlyTheGradientPart) {
-  const Problem problem = built_in("taylor-green", {}, "15x22");
-  const Stencil& stencil = problem.scheme.stencil;
-  const cv::Mat u = random_field({15, 22}, CV_64F, 1, 1);
-  const cv::Mat v = random_field({15, 22}, CV_64F, 2, 1);
-  const cv::Mat curl = vorticity(u, v, problem.grid, stencil);
-  const double mean = cv::mean(u)[0];
-  Projection(problem.grid, stencil).apply(u, v);
-  EXPECT_LT(cv::norm(divergence(u, v, problem.grid, stencil), cv::NORM_INF), 1e-13);
-  EXPECT_LT(distance(vorticity(u, v, problem.grid, stencil), curl), 1e-13);
-  EXPECT_NEAR(cv::mean(u)[0], mean, 1e-15);
+  for (const Problem& problem :
+       {built_in("taylor-green", {}, "15x22"), built_in("taylor-green-3d", {}, "9x14x6")}) {
+    const Grid& grid = problem.grid;
+    const Stencil& stencil = problem.scheme.stencil;
+    const Fields state(grid.dimensions, grid.cells(), grid.all_round(stencil.reach(1)));
+    Planes before;
+    Planes after;
+    for (int c = 0; c < grid.dimensions; ++c) {
+      before.push_back(random_field(grid.cells().stacked_size(), CV_64F, 1 + c, 1));
+      state.assign(c, grid.cells(), before[c]);
+    }
+    Projection(grid, stencil).apply(state);
+    for (int c = 0; c < grid.dimensions; ++c) {
+      after.push_back(state.stacked(c, grid.cells()));
+      EXPECT_NEAR(cv::mean(after[c])[0], cv::mean(before[c])[0], 1e-15);
+    }
+    EXPECT_GT(cv::norm(divergence(before, grid, stencil), cv::NORM_INF), 1);
+    EXPECT_LT(cv::norm(divergence(after, grid, stencil), cv::NORM_INF), 1e-13);
+    EXPECT_LT(distance(vorticity(after, grid, stencil), vorticity(before, grid, stencil)), 1e-13);
+  }
 }
 
 TEST(Steppers, HaveTheirOrderOnAMovingVortex) {

@@ -99,7 +99,7 @@ TEST_F(SavedCase, IsReadAsPeopleTypeIt) {
 }
 
 TEST(CaseFile, CellsKeepProportionsThatAreFormulas) {
-  EXPECT_EQ(built_in("kpp", {"grid.cells=['2^4', '8']"}, "32").grid.size(), cv::Size(32, 16));
+  EXPECT_EQ(built_in("kpp", {"grid.cells=['2^4', '8']"}, "32").grid.size_in_words(), "32x16");
 }
 
 TEST(CaseFile, EditsApplyAndSurviveInItsText) {
@@ -107,7 +107,7 @@ TEST(CaseFile, EditsApplyAndSurviveInItsText) {
       read_case(find_case("burgers-2d"),
                 {{"time.end=0.35", "time.cfl=0.3", "initial.u=x < 0.5 ? 1 : 0"}, "20x30"});
   for (const Problem& problem : {edited.problem, read_case({"again", edited.text}).problem}) {
-    EXPECT_EQ(problem.grid.size(), cv::Size(20, 30));
+    EXPECT_EQ(problem.grid.size_in_words(), "20x30");
     EXPECT_THAT(problem.time.outputs, testing::ElementsAre(0.1, 0.2, 0.3, 0.35));
     EXPECT_FALSE(problem.time.dt);
     EXPECT_EQ(problem.initial.at("u")({0.2, 0, 0}), 1);
@@ -120,7 +120,7 @@ TEST(CaseFile, FullSizeEveryBuiltInCaseRunsToItsEndOnASmallGrid) {
     const History run = run_case(
         source.name,
         whole.time.dt ? std::vector<std::string>{"time.cfl=0.45"} : std::vector<std::string>(),
-        whole.grid.dimensions == 2 ? "24" : "100");
+        std::array{"100", "24", "12"}[whole.grid.dimensions - 1]);
     EXPECT_EQ(run.frames.back().time, whole.time.end) << source.name;
     EXPECT_NE(summary_of(source), "");
   }

@@ -71,6 +71,51 @@ class MpiCommunicator : public Communicator {
                  MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   }
 
+  // MPI may renumber the ranks so that neighbours are near each other in the network. Its last axis
+  // varies fastest, like our first.
+  std::vector<Index> arrange(const Index& counts, const Index& is_periodic) override {
+    if (blocks_ != MPI_COMM_NULL) {
+      MPI_Comm_free(&blocks_);
+    }
+    MPI_Cart_create(MPI_COMM_WORLD, kMaxAxes, reversed(counts).val, reversed(is_periodic).val, 1,
+                    &blocks_);
+    int rank = 0;
+    MPI_Comm_rank(blocks_, &rank);
+    MPI_Cart_coords(blocks_, rank, kMaxAxes, place_.val);
+    place_ = reversed(place_);
+    std::vector<Index> places(size_);
+    MPI_Allgather(place_.val, kMaxAxes, MPI_INT, places.data(), kMaxAxes, MPI_INT, MPI_COMM_WORLD);
+    return places;
+  }
+
+  void start_exchange(std::span<Neighbour> neighbours) override {
+    // Across periodic ends, one rank may be the neighbour in several directions.
+    const auto tag = [](const Index& direction) {
+      return (direction + Index::all(1)).dot({1, 3, 9});
+    };
+    requests_.clear();
+    for (auto& [direction, sent, received] : neighbours) {
+      int other = 0;
+      MPI_Cart_rank(blocks_, reversed(place_ + direction).val, &other);
+      MPI_Irecv(received.data(), static_cast<int>(received.size()), MPI_DOUBLE, other,
+                tag(-direction), blocks_, &requests_.emplace_back());
+      MPI_Isend(sent.data(), static_cast<int>(sent.size()), MPI_DOUBLE, other, tag(direction),
+                blocks_, &requests_.emplace_back());
+    }
+  }
+
+  void advance_exchange() override {
+    if (std::this_thread::get_id() == main_thread_) {
+      int is_done = 0;
+      MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &is_done,
+                  MPI_STATUSES_IGNORE);
+    }
+  }
+
+  void finish_exchange() override {
+    MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  }
+
   void all_reduce_max(std::span<double> values) override {
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_MAX,
                   MPI_COMM_WORLD);
@@ -98,6 +143,12 @@ class MpiCommunicator : public Communicator {
   void abort(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }
 
  private:
+  static Index reversed(const Index& index) { return {index[2], index[1], index[0]}; }
+
+  std::thread::id main_thread_ = std::this_thread::get_id();
+  MPI_Comm blocks_ = MPI_COMM_NULL;
+  Index place_;
+  std::vector<MPI_Request> requests_;
   int rank_ = 0;
   int size_ = 1;
   int size_here_ = 1;

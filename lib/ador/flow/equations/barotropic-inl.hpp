@@ -17,9 +17,7 @@ namespace ador::detail::HWY_NAMESPACE {
 template <size_t kDimensions, class Primitives, size_t kSound>
 struct BarotropicFace {
   static constexpr size_t kSize = 1 + kDimensions;
-  static constexpr bool kIs2d = kDimensions == 2;
   static constexpr size_t kU = 1;
-  static constexpr size_t kV = 2;
 
   State<kSize> speed;
   Doubles approach;  // the speed of the left cell towards the right one
@@ -46,13 +44,8 @@ struct BarotropicFace {
     return wave_velocities<kSize>(mean[kU], mean[kSound]);
   }
 
-  // The sensor uses only ratios, so any multiple of the density will do.
-  HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
-    std::array<Doubles, 4> densities;
-    for (size_t i = 0; i < densities.size(); ++i) {
-      densities[i] = beside[i][0] * beside[i][0];
-    }
-    carbuncle = transverse_shock_sensor(densities);
+  HWY_INLINE void fix_carbuncle(Doubles sensor) {
+    carbuncle = sensor;
     equalise_dissipation(carbuncle, speed);
   }
 
@@ -61,8 +54,8 @@ struct BarotropicFace {
     const Doubles velocity_jump = hn::NegMulAdd(mean[kU], jump[0], jump[1]) * over_sound;
     State<kSize> fields{splat(0.5) * (jump[0] - velocity_jump),
                         splat(0.5) * (jump[0] + velocity_jump)};
-    if constexpr (kIs2d) {
-      fields[2] = hn::NegMulAdd(mean[kV], jump[0], jump[2]) * over_sound;
+    for (size_t c = 2; c < kSize; ++c) {
+      fields[c] = hn::NegMulAdd(mean[c], jump[0], jump[c]) * over_sound;
     }
     return fields;
   }
@@ -71,8 +64,8 @@ struct BarotropicFace {
     const Doubles density = fields[0] + fields[1];
     State<kSize> jump{density,
                       hn::MulAdd(mean[kU], density, mean[kSound] * (fields[1] - fields[0]))};
-    if constexpr (kIs2d) {
-      jump[2] = hn::MulAdd(mean[kV], density, mean[kSound] * fields[2]);
+    for (size_t c = 2; c < kSize; ++c) {
+      jump[c] = hn::MulAdd(mean[c], density, mean[kSound] * fields[c]);
     }
     return jump;
   }

@@ -6,6 +6,8 @@
 // nothing:
 //
 //     u_t + u u_x + v u_y = lap u / Re,    v_t + u v_x + v v_y = lap v / Re
+//
+// In 3-D each has a like term along z, and the vector a third component.
 #include "ador/flow/equations/equation.hpp"
 #include "ador/flow/exact/exact_burgers.hpp"
 
@@ -40,40 +42,45 @@ struct UnitAdvectionLaw : Decoupled<2> {
   }
 };
 
-/// Adds `u v_x` to the scalar law's `(u^2 / 2)_x`. That term has no flux, so `v_x` is the scheme's
-/// derivative from the upwind side.
+/// Adds `u v_x`, for each transverse `v`, to the scalar law's `(u^2 / 2)_x`. That term has no flux,
+/// so `v_x` is the scheme's derivative from the upwind side.
 class VectorSweeper : public LawSweeper<BurgersLaw> {
  public:
-  VectorSweeper() : LawSweeper({}) {}
+  explicit VectorSweeper(int components) : LawSweeper({}), components_(components) {}
 
   cv::Rect add_divergence(const Sweep& sweep, const FieldPointers& q, cv::Rect block,
                           const FieldPointers& divergence, SweepScratch& scratch,
                           BoundaryFluxes* ends) override {
-    const cv::Rect touched = LawSweeper::add_divergence(sweep, q, block, divergence, scratch, ends);
-    const size_t size = std::max<size_t>(slopes_.size() / 2, (block.br().y + 1) * q.row);
-    slopes_.resize(2 * size);
+    cv::Rect touched = LawSweeper::add_divergence(sweep, q, block, divergence, scratch, ends);
     double* from_left = slopes_.data();
-    double* from_right = from_left + size;
-    const cv::Rect cells =
-        advection_.add_divergence(sweep, {{q.origins[1], q.origins[1]}, q.row}, block,
-                                  {{from_left, from_right}, q.row}, scratch, nullptr);
-    for (int y = cells.y; y < cells.br().y; ++y) {
-      for (ptrdiff_t at = y * q.row + cells.x; at < y * q.row + cells.br().x; ++at) {
-        const double u = q.origins[0][at];
-        divergence.origins[1][at] += u * (u < 0 ? -from_right[at] : from_left[at]);
-        from_left[at] = from_right[at] = 0;
+    double* from_right = from_left + slopes_.size() / 2;
+    for (int c = 1; c < components_; ++c) {
+      const cv::Rect cells = advection_.add_divergence(
+          sweep, {{q.origins[c], q.origins[c]}, q.row, q.slice}, block,
+          {{from_left, from_right}, SweepScratch::kWidth}, scratch, nullptr);
+      for (int y = cells.y; y < cells.br().y; ++y) {
+        for (int x = cells.x; x < cells.br().x; ++x) {
+          const double u = q.origins[0][y * q.row + x];
+          const int at = y * SweepScratch::kWidth + x;
+          divergence.origins[c][y * divergence.row + x] +=
+              u * (u < 0 ? -from_right[at] : from_left[at]);
+          from_left[at] = from_right[at] = 0;
+        }
       }
+      touched |= cells;
     }
-    return touched | cells;
+    return touched;
   }
 
  private:
+  int components_;
   LawSweeper<UnitAdvectionLaw> advection_{{}};
-  std::vector<double> slopes_;  // two planes laid out like `q`; zero between calls
+  // Two planes; zero between calls.
+  std::array<double, 2 * SweepScratch::kWidth * SweepScratch::kHeight> slopes_{};
 };
 
-std::unique_ptr<Sweeper> make_sweeper(bool is_vector) {
-  return is_vector ? std::make_unique<VectorSweeper>() : sweeper_of(BurgersLaw{});
+std::unique_ptr<Sweeper> make_sweeper(int components) {
+  return components > 1 ? std::make_unique<VectorSweeper>(components) : sweeper_of(BurgersLaw{});
 }
 
 }  // namespace
@@ -87,17 +94,16 @@ namespace {
 HWY_EXPORT(make_sweeper);
 
 Equation make_equation(const Problem& problem) {
-  const bool is_vector = problem.grid.dimensions == 2 && problem.initial.contains("v");
-  Equation equation{{{"u", "u", Component::Sign::Any, Axis::X}}};
-  if (is_vector) {
-    equation.components.push_back({"v", "v", Component::Sign::Any, Axis::Y});
-  }
-  equation.make_sweeper = [=](Axis /*axis*/) {
-    return HWY_DYNAMIC_DISPATCH(make_sweeper)(is_vector);
+  const bool is_vector = problem.initial.contains("v") ||
+                         (problem.grid.dimensions == 3 && problem.initial.contains("w"));
+  const int components = is_vector ? problem.grid.dimensions : 1;
+  Equation equation{velocities(components)};
+  equation.make_sweeper = [=](int /*axis*/) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)(components);
   };
   equation.wall = Equation::Wall::NoSlip;
   equation.reynolds = kReynolds.value_in(problem);
-  equation.is_conservative = !is_vector;
+  equation.is_conservative = components == 1;
   equation.is_self_advected = true;
   equation.exact_solution = exact_burgers;
   return equation;

@@ -83,7 +83,7 @@ struct Bounded : Decoupled<1, kPrimitiveCount> {
   void prepare(const Sweep& sweep) {
     Base::prepare(sweep);
     data = {sweep.lowest, sweep.highest};
-    min_curvature = this->span / std::pow(std::max(sweep.field.width, sweep.field.height), 2);
+    min_curvature = this->span / std::pow(sweep.longest_side, 2);
   }
 
   struct Face : Base::Face {

@@ -6,17 +6,25 @@
 
 namespace ador::detail {
 
-std::vector<Component> density_and_momentum(const std::string& name, Component::Sign sign,
-                                            int dimensions) {
-  std::vector<Component> components{{name, name, sign},
-                                    {"u", name + "_u", Component::Sign::Any, Axis::X}};
-  if (dimensions == 2) {
-    components.push_back({"v", name + "_v", Component::Sign::Any, Axis::Y});
+std::vector<Component> velocities(int dimensions) {
+  std::vector<Component> components(dimensions);
+  for (int axis = 0; axis < dimensions; ++axis) {
+    components[axis] = {kVelocityNames[axis], kVelocityNames[axis], Component::Sign::Any, axis};
   }
   return components;
 }
 
-std::optional<size_t> Equation::velocity_along(Axis axis) const {
+std::vector<Component> density_and_momentum(const std::string& name, Component::Sign sign,
+                                            int dimensions) {
+  std::vector<Component> components{{name, name, sign}};
+  for (Component& velocity : velocities(dimensions)) {
+    velocity.conserved = name + "_" + velocity.name;
+    components.push_back(velocity);
+  }
+  return components;
+}
+
+std::optional<size_t> Equation::velocity_along(int axis) const {
   for (size_t c = 0; c < components.size(); ++c) {
     if (components[c].direction == axis) {
       return c;

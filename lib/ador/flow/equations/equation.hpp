@@ -16,11 +16,6 @@ namespace ador::detail {
 class Sweeper;
 struct ExactSolution;
 
-inline constexpr size_t kMaxFields = 4;
-
-/// The primitive or the conserved variables at one point. Those past the last field are zero.
-using Values = std::array<double, kMaxFields>;
-
 /// Water shallower than this, in any units, is at rest, since dividing by its depth would overflow.
 inline constexpr double kMinMovingDepth = 1e-200;
 
@@ -43,22 +38,26 @@ struct Component {
   std::string name;       ///< of the primitive variable, such as "u"
   std::string conserved;  ///< such as "rho_u"
   Sign sign = Sign::Any;  ///< of the primitive variable; a state that breaks it is refused
-  /// Set for a component of the velocity. Walls reflect it, and a sweep along y swaps the two.
-  std::optional<Axis> direction;
+  /// Set for a component of the velocity. Walls reflect it, and a sweep along that axis swaps it
+  /// with `u`.
+  std::optional<int> direction;
 };
 
 /// A density named `name`, then one velocity for each dimension, whose momentum is conserved.
 std::vector<Component> density_and_momentum(const std::string& name, Component::Sign sign,
                                             int dimensions);
 
+/// One velocity for each dimension, which is also what the solver stores.
+std::vector<Component> velocities(int dimensions);
+
 /// Maps a state or a rate, in place, onto those that the equations allow.
-using Projector = std::function<void(Planes& q, cv::Rect interior)>;
+using Projector = std::function<void(const Fields& q)>;
 
 /// A system of equations, as the rest of the solver sees it. The first four members are required.
 struct Equation {
   std::vector<Component> components;
   /// Makes the flux along one axis, for one thread. See `schemes/law-inl.hpp`.
-  std::function<std::unique_ptr<Sweeper>(Axis axis)> make_sweeper;
+  std::function<std::unique_ptr<Sweeper>(int axis)> make_sweeper;
   std::function<Values(Values primitive)> to_conserved = std::identity();
   std::function<Values(Values conserved)> to_primitive = std::identity();
 
@@ -100,7 +99,8 @@ struct Equation {
   /// For equations with a global constraint, such as zero divergence. They run on one rank only.
   std::function<Projector()> make_projector;
 
-  /// Further fields for frames, by name. Each is computed from the primitive ones.
+  /// Further fields for frames, by name. Each is computed from the primitive ones of the whole
+  /// grid.
   std::vector<std::pair<std::string, std::function<cv::Mat(const Planes&)>>> derived_fields;
 
   /// Recognises 1-D problems without sources whose solution is known.
@@ -109,7 +109,7 @@ struct Equation {
   [[nodiscard]] int size() const { return static_cast<int>(components.size()); }
 
   /// The index of the velocity component along `axis`, if there is one.
-  [[nodiscard]] std::optional<size_t> velocity_along(Axis axis) const;
+  [[nodiscard]] std::optional<size_t> velocity_along(int axis) const;
 
   /// What is wrong with this primitive state, as in "p is -2", if anything.
   [[nodiscard]] std::optional<std::string> fault_in(const Values& primitive) const;
@@ -136,6 +136,7 @@ struct EquationType {
   Equation (*make)(const Problem& problem);
   bool takes_flux = false;  ///< whether `Problem::flux` defines it
   int min_dimensions = 1;
+  int max_dimensions = kMaxAxes;
 };
 
 const std::vector<EquationType>& equation_types();
@@ -144,6 +145,7 @@ const std::vector<EquationType>& equation_types();
 const EquationType& equation_type_of(const Problem& problem);
 Equation equation_of(const Problem& problem);
 
+/// For fields that are held as pictures, as in a frame.
 inline Values values_at(const Planes& planes, cv::Point cell) {
   Values values{};
   for (size_t c = 0; c < planes.size(); ++c) {

@@ -19,20 +19,20 @@ HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
-/// Conserved variables: density, momentum along the sweep, in 2-D the transverse momentum, and
-/// energy.
-/// Characteristic variables: the `u - c` wave, the `u + c` wave, entropy, and in 2-D shear.
+/// Conserved variables: density, momentum along the sweep, the transverse momenta, and energy.
+/// Characteristic variables: the `u - c` wave, the `u + c` wave, entropy, and a shear for each
+/// transverse axis.
 template <size_t kDimensions>
 struct EulerLaw {
   static constexpr size_t kSize = 2 + kDimensions;
   static constexpr size_t kPrimitives = 3 + kDimensions;
   static constexpr size_t kConstraints = 2;
   static constexpr size_t kLast = kSize - 1;
-  static constexpr bool kIs2d = kDimensions == 2;
+  static constexpr size_t kTransverse = kDimensions - 1;
   // Internal energy is a difference, so it has the rounding error of the total.
   static constexpr double kRoundingMargin = 1 - 1e-13;
   static constexpr double kSafeFraction = 0.25;
-  enum Primitive : size_t { kRootDensity, kPressure, kSound, kU, kV };
+  enum Primitive : size_t { kRootDensity, kPressure, kSound, kU };
   using Primitives = State<kPrimitives>;
 
   double gamma;
@@ -41,7 +41,7 @@ struct EulerLaw {
   void prepare(const Sweep& sweep) { vacuum = sweep.vacuum; }
 
   static HWY_INLINE Doubles momentum_squared(const State<kSize>& q) {
-    return kIs2d ? q[1] * q[1] + q[2] * q[2] : q[1] * q[1];
+    return squared_length<kDimensions>(&q[1]);
   }
 
   [[nodiscard]] HWY_INLINE Primitives primitives(const State<kSize>& q) const {
@@ -52,26 +52,31 @@ struct EulerLaw {
     const Mask is_thin = hn::And(q[0] <= splat(vacuum.density), pressure <= splat(vacuum.pressure));
     pressure = hn::IfThenZeroElse(hn::Or(is_empty, is_thin), pressure);
     Primitives primitives{hn::Sqrt(q[0]), pressure,
-                          hn::Sqrt(splat(gamma) * pressure * specific_volume),
-                          q[1] * specific_volume};
-    if constexpr (kIs2d) {
-      primitives[kV] = q[2] * specific_volume;
+                          hn::Sqrt(splat(gamma) * pressure * specific_volume)};
+    for (size_t axis = 0; axis < kDimensions; ++axis) {
+      primitives[kU + axis] = q[1 + axis] * specific_volume;
     }
     return primitives;
   }
 
+  static HWY_INLINE Doubles pressure(const Primitives& primitives) { return primitives[kPressure]; }
+
   [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q,
                                              const Primitives& primitives) const {
     State<kSize> f{hn::IfThenZeroElse(q[0] <= splat(kVacuumDensity), q[1]),
-                   hn::MulAdd(q[1], primitives[kU], primitives[kPressure]), q[2] * primitives[kU]};
+                   hn::MulAdd(q[1], primitives[kU], primitives[kPressure])};
+    for (size_t c = 2; c < kLast; ++c) {
+      f[c] = q[c] * primitives[kU];
+    }
     f[kLast] = (q[kLast] + primitives[kPressure]) * primitives[kU];
     return f;
   }
 
   static HWY_INLINE State<kSize> scales(const Primitives& sum) {
     State<kSize> scales;
-    scales[0] = splat(0.5) * sum[kRootDensity] * sum[kRootDensity];
-    scales[1] = scales[kDimensions] = splat(0.5) * scales[0] * sum[kSound];
+    const Doubles density = splat(0.5) * sum[kRootDensity] * sum[kRootDensity];
+    scales.fill(splat(0.5) * density * sum[kSound]);
+    scales[0] = density;
     scales[kLast] = sum[kPressure];
     return scales;
   }
@@ -115,8 +120,7 @@ struct EulerLaw {
     Doubles approach;  // the speed of the left cell towards the right one
     Doubles carbuncle;
     Doubles scale;
-    Doubles u;
-    Doubles v;
+    State<kDimensions> velocity;
     Doubles sound;
     Doubles over_sound;
     Doubles kinetic;
@@ -129,14 +133,12 @@ struct EulerLaw {
       const Primitives& left = cells[1];
       const Primitives& right = cells[2];
       const Doubles over_weights = splat(1) / (left[kRootDensity] + right[kRootDensity]);
-      u = roe_average(left, right, kU, over_weights);
-      Doubles velocity_jump_squared = (right[kU] - left[kU]) * (right[kU] - left[kU]);
-      v = splat(0);
-      if constexpr (kIs2d) {
-        v = roe_average(left, right, kV, over_weights);
-        velocity_jump_squared =
-            velocity_jump_squared + (right[kV] - left[kV]) * (right[kV] - left[kV]);
+      State<kDimensions> velocity_jump;
+      for (size_t axis = 0; axis < kDimensions; ++axis) {
+        velocity[axis] = roe_average(left, right, kU + axis, over_weights);
+        velocity_jump[axis] = right[kU + axis] - left[kU + axis];
       }
+      const Doubles velocity_jump_squared = squared_length<kDimensions>(velocity_jump.data());
       // Roe's sound speed, in a form with no difference of large numbers at high Mach number.
       const Doubles sound_squared = (left[kRootDensity] * (left[kSound] * left[kSound]) +
                                      right[kRootDensity] * (right[kSound] * right[kSound])) *
@@ -147,7 +149,7 @@ struct EulerLaw {
       sound = hn::Sqrt(sound_squared);
       over_sound = splat(1) / sound;
       energy_to_density = splat(law.gamma - 1) * over_sound * over_sound;
-      kinetic = splat(0.5) * (u * u + v * v);
+      kinetic = splat(0.5) * squared_length<kDimensions>(velocity.data());
       enthalpy = hn::MulAdd(sound_squared, splat(1 / (law.gamma - 1)), kinetic);
       scale = left[kRootDensity] * left[kRootDensity] + right[kRootDensity] * right[kRootDensity];
 
@@ -163,23 +165,25 @@ struct EulerLaw {
     }
 
     [[nodiscard]] HWY_INLINE State<kSize> velocities() const {
-      return wave_velocities<kSize>(u, sound);
+      return wave_velocities<kSize>(velocity[0], sound);
     }
 
-    HWY_INLINE void fix_carbuncle(const std::array<Primitives, 4>& beside) requires kIs2d {
-      carbuncle = transverse_shock_sensor(
-          {beside[0][kPressure], beside[1][kPressure], beside[2][kPressure], beside[3][kPressure]});
+    HWY_INLINE void fix_carbuncle(Doubles sensor) {
+      carbuncle = sensor;
       equalise_dissipation(carbuncle, speed);
     }
 
     // The left eigenvectors, scaled so that every characteristic variable has the units of density.
     [[nodiscard]] HWY_INLINE State<kSize> to_characteristic(const State<kSize>& jump) const {
-      Doubles internal = hn::NegMulAdd(u, jump[1], hn::MulAdd(kinetic, jump[0], jump[kLast]));
+      const Doubles u = velocity[0];
       State<kSize> fields;
-      if constexpr (kIs2d) {
-        internal = hn::NegMulAdd(v, jump[2], internal);
-        fields[3] = hn::NegMulAdd(v, jump[0], jump[2]) * over_sound;
+      State<kTransverse> against;
+      for (size_t t = 0; t < kTransverse; ++t) {
+        against[t] = hn::Neg(velocity[1 + t]);
+        fields[3 + t] = hn::NegMulAdd(velocity[1 + t], jump[0], jump[2 + t]) * over_sound;
       }
+      const Doubles internal = add_products(
+          against, &jump[2], hn::NegMulAdd(u, jump[1], hn::MulAdd(kinetic, jump[0], jump[kLast])));
       const Doubles half_acoustic = splat(0.5) * energy_to_density * internal;
       const Doubles velocity_jump = hn::NegMulAdd(u, jump[0], jump[1]);
       fields[2] = hn::NegMulAdd(energy_to_density, internal, jump[0]);
@@ -189,16 +193,19 @@ struct EulerLaw {
     }
 
     [[nodiscard]] HWY_INLINE State<kSize> from_characteristic(const State<kSize>& fields) const {
+      const Doubles u = velocity[0];
       const Doubles acoustic = fields[0] + fields[1];
       const Doubles velocity_jump = sound * (fields[1] - fields[0]);
       const Doubles density = fields[2] + acoustic;
       State<kSize> jump{density, hn::MulAdd(u, density, velocity_jump)};
-      jump[kLast] =
-          hn::MulAdd(u, velocity_jump, hn::MulAdd(enthalpy, acoustic, kinetic * fields[2]));
-      if constexpr (kIs2d) {
-        jump[2] = hn::MulAdd(v, density, sound * fields[3]);
-        jump[kLast] = hn::MulAdd(v, sound * fields[3], jump[kLast]);
+      State<kTransverse> shear;
+      for (size_t t = 0; t < kTransverse; ++t) {
+        shear[t] = sound * fields[3 + t];
+        jump[2 + t] = hn::MulAdd(velocity[1 + t], density, shear[t]);
       }
+      jump[kLast] = add_products(
+          shear, velocity.data() + 1,
+          hn::MulAdd(u, velocity_jump, hn::MulAdd(enthalpy, acoustic, kinetic * fields[2])));
       return jump;
     }
 
@@ -212,7 +219,7 @@ struct EulerLaw {
 };
 
 std::unique_ptr<Sweeper> make_sweeper(int dimensions, double gamma) {
-  return dimensions == 1 ? sweeper_of(EulerLaw<1>{gamma}) : sweeper_of(EulerLaw<2>{gamma});
+  return sweeper_in<EulerLaw>(dimensions, gamma);
 }
 
 }  // namespace
@@ -259,22 +266,20 @@ Equation make_equation(const Problem& problem) {
   const size_t last = dimensions + 1;
   Equation equation{density_and_momentum("rho", Component::Sign::NotNegative, dimensions)};
   equation.components.push_back({"p", "energy", Component::Sign::ZeroOnlyInVacuum});
-  equation.make_sweeper = [=](Axis /*axis*/) {
+  equation.make_sweeper = [=](int /*axis*/) {
     return HWY_DYNAMIC_DISPATCH(make_sweeper)(dimensions, gamma);
   };
   equation.to_conserved = [=](Values w) {
-    const double v = dimensions == 2 ? w[2] : 0;
-    Values q{w[0], w[0] * w[1], w[0] * v};
-    q[last] = w[last] / (gamma - 1) + w[0] * (w[1] * w[1] + v * v) / 2;
+    Values q = with_momentum(w, dimensions);
+    q[last] = w[last] / (gamma - 1) + w[0] * vector_squared(w, dimensions) / 2;
     return q;
   };
   equation.to_primitive = [=](Values q) {
     if (q[0] <= kVacuumDensity) {
       return Values{q[0]};
     }
-    const double rho_v = dimensions == 2 ? q[2] : 0;
-    Values w{q[0], q[1] / q[0], rho_v / q[0]};
-    w[last] = (gamma - 1) * (q[last] - (q[1] * q[1] + rho_v * rho_v) / 2 * (1 / q[0]));
+    Values w = with_velocity(q, dimensions);
+    w[last] = (gamma - 1) * (q[last] - vector_squared(q, dimensions) / 2 * (1 / q[0]));
     return w;
   };
   equation.rule = "fields must be finite, with rho and p both above 0, or both 0 for a vacuum";

@@ -1,4 +1,4 @@
-// The incompressible Navier-Stokes equations on a periodic 2-D grid:
+// The incompressible Navier-Stokes equations on a periodic grid:
 //
 //     u_t + div(u u) + grad p = lap u / Re,    div u = 0
 //
@@ -18,13 +18,17 @@ namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
 /// The advection of momentum, before the projection.
-struct MomentumLaw : Decoupled<2> {
-  static HWY_INLINE State<2> flux(const State<2>& q, const Primitives& /*primitives*/) {
-    return {q[0] * q[0], q[0] * q[1]};
+template <size_t kDimensions>
+struct MomentumLaw : Decoupled<kDimensions> {
+  static HWY_INLINE State<kDimensions> flux(const State<kDimensions>& q,
+                                            const State<1>& /*primitives*/) {
+    return q[0] * q;
   }
 };
 
-std::unique_ptr<Sweeper> make_sweeper() { return sweeper_of(MomentumLaw{}); }
+std::unique_ptr<Sweeper> make_sweeper(int dimensions) {
+  return dimensions == 2 ? sweeper_of(MomentumLaw<2>{}) : sweeper_of(MomentumLaw<3>{});
+}
 
 }  // namespace
 }  // namespace ador::detail::HWY_NAMESPACE
@@ -37,19 +41,19 @@ namespace {
 HWY_EXPORT(make_sweeper);
 
 Equation make_equation(const Problem& problem) {
-  Equation equation{
-      {{"u", "u", Component::Sign::Any, Axis::X}, {"v", "v", Component::Sign::Any, Axis::Y}}};
-  equation.make_sweeper = [](Axis /*axis*/) { return HWY_DYNAMIC_DISPATCH(make_sweeper)(); };
-  equation.reynolds = kReynolds.value_in(problem);
-  equation.is_self_advected = true;
   const Grid grid = problem.grid;
   const Stencil stencil = problem.scheme.stencil;
+  Equation equation{velocities(grid.dimensions)};
+  equation.make_sweeper = [=](int /*axis*/) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)(grid.dimensions);
+  };
+  equation.reynolds = kReynolds.value_in(problem);
+  equation.is_self_advected = true;
   equation.make_projector = [=]() -> Projector {
-    return [projection = std::make_shared<Projection>(grid, stencil)](
-               Planes& q, cv::Rect interior) { projection->apply(q[0](interior), q[1](interior)); };
+    return std::bind_front(&Projection::apply, std::make_shared<Projection>(grid, stencil));
   };
   equation.derived_fields.emplace_back(
-      "vorticity", [=](const Planes& w) { return vorticity(w[0], w[1], grid, stencil); });
+      "vorticity", [=](const Planes& velocity) { return vorticity(velocity, grid, stencil); });
   return equation;
 }
 

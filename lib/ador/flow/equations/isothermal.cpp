@@ -7,6 +7,7 @@
 // gas would fill one infinitely fast. See LeVeque, "Numerical Methods for Conservation Laws",
 // section 5.3, and section 14.2 for Roe's average.
 #include "ador/flow/equations/equation.hpp"
+#include "ador/flow/equations/momentum.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ador/flow/equations/isothermal.cpp"
@@ -18,16 +19,16 @@ HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 namespace {
 
-/// Conserved variables: density, momentum along the sweep, and in 2-D the transverse momentum.
+/// Conserved variables: density, momentum along the sweep, and the transverse momenta.
 /// Characteristic variables: the `u - c` wave, the `u + c` wave, and shear.
 template <size_t kDimensions>
 struct IsothermalLaw {
   static constexpr size_t kSize = 1 + kDimensions;
   static constexpr size_t kPrimitives = 2 + kDimensions;
   static constexpr size_t kConstraints = 1 + 2 * kDimensions;
-  static constexpr bool kIs2d = kDimensions == 2;
+  static constexpr size_t kTransverse = kDimensions - 1;
   // `roe_average` needs the root of the density first, and `max_speed_over` needs `c` in each cell.
-  enum Primitive : size_t { kRootDensity, kU, kV, kSound = 1 + kDimensions };
+  enum Primitive : size_t { kRootDensity, kU, kSound = 1 + kDimensions };
   using Primitives = State<kPrimitives>;
 
   double sound_speed;
@@ -45,17 +46,22 @@ struct IsothermalLaw {
   [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q,
                                              const Primitives& primitives) const {
     State<kSize> f{q[1], hn::MulAdd(q[1], primitives[kU], splat(sound_speed * sound_speed) * q[0])};
-    if constexpr (kIs2d) {
-      f[2] = q[2] * primitives[kU];
+    for (size_t c = 2; c < kSize; ++c) {
+      f[c] = q[c] * primitives[kU];
     }
     return f;
   }
 
   [[nodiscard]] HWY_INLINE State<kSize> scales(const Primitives& sum) const {
     State<kSize> scales;
-    scales[0] = splat(0.5) * sum[kRootDensity] * sum[kRootDensity];
-    scales[1] = scales[kDimensions] = splat(sound_speed) * scales[0];
+    const Doubles density = splat(0.5) * sum[kRootDensity] * sum[kRootDensity];
+    scales.fill(splat(sound_speed) * density);
+    scales[0] = density;
     return scales;
+  }
+
+  static HWY_INLINE Doubles pressure(const Primitives& primitives) {
+    return primitives[kRootDensity] * primitives[kRootDensity];
   }
 
   // `c` does not depend on the density, so a negative one would go unnoticed without this test.
@@ -116,8 +122,7 @@ struct IsothermalLaw {
 };
 
 std::unique_ptr<Sweeper> make_sweeper(int dimensions, double sound_speed) {
-  return dimensions == 1 ? sweeper_of(IsothermalLaw<1>{sound_speed})
-                         : sweeper_of(IsothermalLaw<2>{sound_speed});
+  return sweeper_in<IsothermalLaw>(dimensions, sound_speed);
 }
 
 }  // namespace
@@ -136,11 +141,11 @@ Equation make_equation(const Problem& problem) {
   const double sound_speed = kSoundSpeed.value_in(problem);
   const int dimensions = problem.grid.dimensions;
   Equation equation{density_and_momentum("rho", Component::Sign::Positive, dimensions)};
-  equation.make_sweeper = [=](Axis /*axis*/) {
+  equation.make_sweeper = [=](int /*axis*/) {
     return HWY_DYNAMIC_DISPATCH(make_sweeper)(dimensions, sound_speed);
   };
-  equation.to_conserved = [](Values w) { return Values{w[0], w[0] * w[1], w[0] * w[2]}; };
-  equation.to_primitive = [](Values q) { return Values{q[0], q[1] / q[0], q[2] / q[0]}; };
+  equation.to_conserved = [=](Values w) { return with_momentum(w, dimensions); };
+  equation.to_primitive = [=](Values q) { return with_velocity(q, dimensions); };
   equation.rule = "fields must be finite, and rho above 0";
   // A sink that empties a cell leaves no solution to follow. Zero is not a physical state, so the
   // run stops there, where a floor on the density would let it go on with a made-up answer.

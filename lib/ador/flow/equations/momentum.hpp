@@ -8,8 +8,31 @@
 /// Helpers for conserved states that start with `density_and_momentum`.
 namespace ador::detail {
 
+/// The sum of the squares of the momentum's components, or in a primitive state of the velocity's.
+inline double vector_squared(const Values& state, int dimensions) {
+  const auto square = [&](int axis) {
+    return axis < dimensions ? state[1 + axis] * state[1 + axis] : 0;
+  };
+  return sum_over_axes(square(0), square(1), square(2));
+}
+
 inline double momentum_magnitude(const Values& q, int dimensions) {
-  return std::sqrt(q[1] * q[1] + (dimensions == 2 ? q[2] * q[2] : 0));
+  return std::sqrt(vector_squared(q, dimensions));
+}
+
+/// These two convert velocity to momentum and back, and keep the other values.
+inline Values with_momentum(Values w, int dimensions) {
+  for (int c = 1; c <= dimensions; ++c) {
+    w[c] *= w[0];
+  }
+  return w;
+}
+
+inline Values with_velocity(Values q, int dimensions) {
+  for (int c = 1; c <= dimensions; ++c) {
+    q[c] /= q[0];
+  }
+  return q;
 }
 
 /// Scales the momentum of `after` down, so that losing mass does not by itself raise the speed.

@@ -1,83 +1,161 @@
-// The Helmholtz projection in Fourier space, `u -= k (k . u) / |k|^2`, where `k` is the modified
-// wavenumber of the derivative stencil.
+// The Helmholtz projection, `u -= grad phi` with `div grad phi = div u`. In Fourier space the
+// operator on `phi` is `-|k|^2`, where `k` is the modified wavenumber of the derivative stencil.
+// That is real and even along each axis, so products of sines and cosines are its eigenvectors, and
+// a real transform along each axis in turn will do.
 #include "ador/flow/equations/projection.hpp"
 
 #include <numbers>
 #include <opencv2/core.hpp>
 
-#include "ador/diffusion/taps.hpp"
+#include "ador/core/parallel.hpp"
 
 namespace ador::detail {
 namespace {
 
-std::vector<double> wavenumbers(const GridAxis& axis, const Stencil& stencil) {
-  const Taps taps = derivative_taps(stencil, 1, axis.spacing());
-  std::vector<double> k(axis.count);
-  for (int i = 1; 2 * i < axis.count; ++i) {
-    k[i] = gain_at(taps, 2 * std::numbers::pi * i / axis.count);
-    k[axis.count - i] = -k[i];
+constexpr int kLinesAtOnce = 32;
+constexpr int kPieceSide = 16;  // along y and z
+
+// In the order of OpenCV's packed real spectrum: the mean, then a cosine and a sine for each wave.
+// The shortest wave has no slope.
+std::vector<double> squared_wavenumbers(const Taps& slope, int count) {
+  std::vector<double> squares(count);
+  for (int i = 1; i < count; ++i) {
+    const int wave = (i + 1) / 2;
+    squares[i] =
+        2 * wave == count ? 0 : std::pow(gain_at(slope, 2 * std::numbers::pi * wave / count), 2);
   }
-  return k;
+  return squares;
 }
 
-cv::Mat periodic_slope(const cv::Mat& field, Axis axis, const Grid& grid, const Stencil& stencil) {
-  cv::Mat slope;
-  derivative(field, slope,
-             {axis, 1, grid.along(axis).spacing(), stencil, Borders::all(Border::Kind::Periodic)});
-  return slope;
+void wrap_around(const Fields& fields, size_t c, const Box& region) {
+  SideBorders periodic;
+  periodic.fill({Border::Kind::Periodic});
+  fill_ghosts(fields, c, fields.cells(), region, periodic);
 }
+
+// A sum of first derivatives of periodic fields.
+class SumOfSlopes {
+ public:
+  SumOfSlopes(const Grid& grid, const Stencil& stencil)
+      : grid_(grid),
+        stencil_(stencil),
+        field_(1, grid.cells(), grid.all_round(stencil.reach(1))),
+        sum_(1, grid.cells()) {}
+
+  void add(double sign, const cv::Mat& field, int axis) const {
+    field_.assign(0, grid_.cells(), field);
+    wrap_around(field_, 0, field_.extent());
+    add_stencil(field_, 0, derivative_taps(stencil_, 1, grid_[axis].spacing()), axis, grid_.cells(),
+                sign, sum_, 0);
+  }
+
+  [[nodiscard]] cv::Mat result() const { return sum_.stacked(0, grid_.cells()); }
+
+ private:
+  const Grid& grid_;
+  const Stencil& stencil_;
+  Fields field_;
+  Fields sum_;
+};
 
 }  // namespace
 
 Projection::Projection(const Grid& grid, const Stencil& stencil)
-    : symbol_(grid.size()), spectrum_(grid.size()), gradient_(grid.size()) {
-  const std::vector<double> kx = wavenumbers(grid.x, stencil);
-  const std::vector<double> ky = wavenumbers(grid.y, stencil);
-  for (int j = 0; j < symbol_.rows; ++j) {
-    for (int i = 0; i < symbol_.cols; ++i) {
-      const double square = kx[i] * kx[i] + ky[j] * ky[j];
-      symbol_(j, i) = square == 0
-                          ? cv::Vec2d()
-                          : cv::Vec2d(kx[i] * kx[i] - ky[j] * ky[j], 2 * kx[i] * ky[j]) / square;
-    }
+    : grid_(grid),
+      pieces_(pieces_of(grid.cells(), {grid.x.count, kPieceSide, kPieceSide})),
+      potential_(1, grid.cells(), grid.all_round(stencil.reach(1))),
+      spectrum_(grid.cells().stacked_size()),
+      spare_(spectrum_.size()) {
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    slopes_.push_back(derivative_taps(stencil, 1, grid[axis].spacing()));
+    squares_[axis] = squared_wavenumbers(slopes_.back(), grid[axis].count);
   }
 }
 
-// One complex transform Z of u + iv serves both components. The gradient part is (Z(k) + symbol
-// conj Z(-k)) / 2.
-void Projection::apply(cv::Mat1d u, cv::Mat1d v) {
-  for (int j = 0; j < u.rows; ++j) {
-    std::transform(u[j], u[j] + u.cols, v[j], gradient_[j],
-                   [](double a, double b) { return cv::Vec2d(a, b); });
+void Projection::apply(const Fields& velocity) {
+  const auto in_parallel = [&](const auto& work) {
+    parallel_for(static_cast<int>(pieces_.size()),
+                 [&](int i, int /*worker*/) { work(pieces_[i]); });
+  };
+  for (int axis = 0; axis < grid_.dimensions; ++axis) {
+    wrap_around(velocity, axis, grown(grid_.cells(), unit(axis) * slopes_[axis].reach()));
   }
-  cv::dft(gradient_, spectrum_);
-  const double half = 0.5 / static_cast<double>(u.total());
-  for (int j = 0; j < u.rows; ++j) {
-    const cv::Vec2d* opposite_row = spectrum_[j == 0 ? 0 : u.rows - j];
-    for (int i = 0; i < u.cols; ++i) {
-      const cv::Vec2d& symbol = symbol_(j, i);
-      const cv::Vec2d& opposite = opposite_row[i == 0 ? 0 : u.cols - i];
-      const bool is_null_mode = symbol[0] == 0 && symbol[1] == 0;
-      const cv::Vec2d product(symbol[0] * opposite[0] + symbol[1] * opposite[1],
-                              symbol[1] * opposite[0] - symbol[0] * opposite[1]);
-      gradient_(j, i) = is_null_mode ? cv::Vec2d() : (spectrum_(j, i) + product) * half;
+  in_parallel([&](const Box& cells) {
+    for_each_row(cells, [&](const Index& first) {
+      std::fill_n(potential_.at(0, first), cells.length(0), 0);
+    });
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+      add_stencil(velocity, axis, slopes_[axis], axis, cells, 1, potential_, 0);
     }
-  }
-  cv::idft(gradient_, spectrum_);
-  for (int j = 0; j < u.rows; ++j) {
-    for (int i = 0; i < u.cols; ++i) {
-      u(j, i) -= spectrum_(j, i)[0];
-      v(j, i) -= spectrum_(j, i)[1];
+    for_each_row(cells, [&](const Index& first) {
+      std::copy_n(potential_.at(0, first), cells.length(0),
+                  &spectrum_(grid_.cells().stacked_place(first)));
+    });
+  });
+  solve_for_potential();
+  potential_.assign(0, grid_.cells(), spectrum_);
+  wrap_around(potential_, 0, potential_.extent());
+  in_parallel([&](const Box& cells) {
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+      add_stencil(potential_, 0, slopes_[axis], axis, cells, -1, velocity, axis);
     }
+  });
+}
+
+void Projection::solve_for_potential() {
+  const Box cells = grid_.cells();
+  const double scale = -1 / cells.count();
+  transform(0);
+  for_each_row(cells, [&](const Index& first) {
+    double* row = &spectrum_(cells.stacked_place(first));
+    const double across = squares_[1][first[1]] + squares_[2][first[2]];
+    for (int x = 0; x < grid_.x.count; ++x) {
+      const double square = squares_[0][x] + across;
+      row[x] *= square > 0 ? scale / square : 0;
+    }
+  });
+  transform(cv::DFT_INVERSE | cv::DFT_REAL_OUTPUT);
+}
+
+// Each pass transforms the rows and writes them as columns, which brings the next axis into the
+// rows. After the last, the axes are in their first order again.
+void Projection::transform(int flags) {
+  for (int axis = 0; axis < grid_.dimensions; ++axis) {
+    const int count = grid_[axis].count;
+    const cv::Mat1d lines(static_cast<int>(spectrum_.total() / count), count, spectrum_[0]);
+    const cv::Mat1d columns(count, lines.rows, spare_[0]);
+    parallel_for(cv::divUp(lines.rows, kLinesAtOnce), [&](int job, int /*worker*/) {
+      const cv::Range some(job * kLinesAtOnce, std::min(lines.rows, (job + 1) * kLinesAtOnce));
+      cv::Mat transformed;
+      cv::dft(lines.rowRange(some), transformed, flags | cv::DFT_ROWS);
+      cv::transpose(transformed, columns.colRange(some));
+    });
+    std::swap(spectrum_, spare_);
   }
 }
 
-cv::Mat vorticity(const cv::Mat& u, const cv::Mat& v, const Grid& grid, const Stencil& stencil) {
-  return periodic_slope(v, Axis::X, grid, stencil) - periodic_slope(u, Axis::Y, grid, stencil);
+cv::Mat vorticity(const Planes& velocity, const Grid& grid, const Stencil& stencil) {
+  const auto curl_about = [&](int axis) {
+    const int first = (axis + 1) % kMaxAxes;
+    const int second = (axis + 2) % kMaxAxes;
+    const SumOfSlopes curl(grid, stencil);
+    curl.add(1, velocity[second], first);
+    curl.add(-1, velocity[first], second);
+    return curl.result();
+  };
+  cv::Mat result = curl_about(2);
+  for (int axis = 0; axis < 2 && grid.dimensions == 3; ++axis) {
+    cv::magnitude(result, curl_about(axis), result);
+  }
+  return result;
 }
 
-cv::Mat divergence(const cv::Mat& u, const cv::Mat& v, const Grid& grid, const Stencil& stencil) {
-  return periodic_slope(u, Axis::X, grid, stencil) + periodic_slope(v, Axis::Y, grid, stencil);
+cv::Mat divergence(const Planes& velocity, const Grid& grid, const Stencil& stencil) {
+  const SumOfSlopes sum(grid, stencil);
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    sum.add(1, velocity[axis], axis);
+  }
+  return sum.result();
 }
 
 }  // namespace ador::detail

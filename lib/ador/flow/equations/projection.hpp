@@ -1,8 +1,9 @@
 #pragma once
 
-#include <opencv2/core/mat.hpp>
 #include <vector>
 
+#include "ador/core/planes.hpp"
+#include "ador/flow/mesh/fields.hpp"
 #include "ador/flow/mesh/grid.hpp"
 
 namespace ador::detail {
@@ -13,17 +14,25 @@ class Projection {
  public:
   Projection(const Grid& grid, const Stencil& stencil);
 
-  /// In place, on views the size of the grid.
-  void apply(cv::Mat1d u, cv::Mat1d v);
+  /// In place, on the whole grid. The halo must be as wide as the stencil, and is overwritten.
+  void apply(const Fields& velocity);
 
  private:
-  cv::Mat2d symbol_;  // (kx + i ky)^2 / |k|^2, or 0 where the modified wavenumber is 0
-  cv::Mat2d spectrum_;
-  cv::Mat2d gradient_;
+  void solve_for_potential();
+  void transform(int flags);
+
+  Grid grid_;
+  std::vector<Taps> slopes_;                           // by axis
+  std::array<std::vector<double>, kMaxAxes> squares_;  // of the modified wavenumbers
+  std::vector<Box> pieces_;
+  Fields potential_;
+  cv::Mat1d spectrum_;
+  cv::Mat1d spare_;
 };
 
-/// `v_x - u_y` and `u_x + v_y` of a periodic velocity field.
-cv::Mat vorticity(const cv::Mat& u, const cv::Mat& v, const Grid& grid, const Stencil& stencil);
-cv::Mat divergence(const cv::Mat& u, const cv::Mat& v, const Grid& grid, const Stencil& stencil);
+/// Of a periodic velocity field whose components are held slice under slice. The vorticity is
+/// `v_x - u_y` in 2-D, and the magnitude of the curl in 3-D.
+cv::Mat vorticity(const Planes& velocity, const Grid& grid, const Stencil& stencil);
+cv::Mat divergence(const Planes& velocity, const Grid& grid, const Stencil& stencil);
 
 }  // namespace ador::detail

@@ -1,6 +1,6 @@
 // A scalar conservation law whose fluxes are the user's formulas:
 //
-//     u_t + f(u, x, y)_x + g(u, x, y)_y = lap u / Re
+//     u_t + div f(u, x, y, z) = lap u / Re
 //
 // For fluxes that are not convex, see LeVeque, "Finite Volume Methods for Hyperbolic Problems",
 // section 16.1.
@@ -20,11 +20,11 @@ namespace {
 /// A flux that is evaluated from a formula, a row at a time.
 struct FormulaLaw : Bounded<2> {
   const ScalarFlux* function = nullptr;
-  cv::Point origin{};  // of the grid, in the planes
+  SlicePlace place;
 
   void prepare(const Sweep& sweep) {
     Bounded::prepare(sweep);
-    origin = sweep.field.tl();
+    place = sweep.place;
     domain = function->domain();
   }
 
@@ -36,7 +36,7 @@ struct FormulaLaw : Bounded<2> {
 
   template <class Cells>
   void find_row_fluxes(cv::Point first, size_t count, const Cells& cells) const {
-    (*function)({cells.q.origin, count}, first - origin, {cells.fluxes.origin, count});
+    (*function)({cells.q.origin, count}, place.cell_at(first), {cells.fluxes.origin, count});
   }
 
   // If the flux has an inflection point, only minmod converges to the entropy solution.
@@ -119,7 +119,7 @@ struct ScalarLaw : FormulaLaw {
   };
 };
 
-/// A flux that depends on x or y. A cell's primitive variables are `df/du`, and its largest wave
+/// A flux that depends on the place. A cell's primitive variables are `df/du`, and its largest wave
 /// speed over all values in the flow.
 struct ScalarLawInSpace : FormulaLaw {
   static constexpr bool kVariesInSpace = true;
@@ -135,10 +135,10 @@ struct ScalarLawInSpace : FormulaLaw {
   void find_row_fluxes(cv::Point first, size_t count, const Cells& cells) const {
     FormulaLaw::find_row_fluxes(first, count, cells);
     if (needs_slopes) {
-      function->find_slopes({cells.q.origin, count}, {cells.fluxes.origin, count}, first - origin,
-                            {cells.primitives.origin, count});
+      function->find_slopes({cells.q.origin, count}, {cells.fluxes.origin, count},
+                            place.cell_at(first), {cells.primitives.origin, count});
     }
-    function->find_speeds(first - origin,
+    function->find_speeds(place.cell_at(first),
                           {cells.primitives.origin + SweepScratch::kPlaneSize, count});
   }
 
@@ -192,16 +192,16 @@ HWY_EXPORT(make_sweeper);
 
 // A flux or source such as u^(5/3) shows that u cannot be negative.
 bool is_defined_only_from_zero(const Problem& problem) {
-  const cv::Point2d at = problem.grid.at({problem.grid.x.count / 2, problem.grid.y.count / 2});
+  const cv::Vec3d at = problem.grid.at(problem.grid.middle());
   const auto starts_at_zero = [](const auto& formula) {
     return std::isnan(formula(-1e-100)) && !std::isnan(formula(0.0));
   };
   bool found = std::ranges::any_of(problem.flux, [&](const Formula& flux) {
-    return starts_at_zero([&](double u) { return flux({u, at.x, at.y}); });
+    return starts_at_zero([&](double u) { return flux({u, at[0], at[1], at[2]}); });
   });
   for (const auto& [name, formula] : problem.sources) {
     found |= starts_at_zero([&, &source = formula](double u) {
-      return source({at.x, at.y, 0, u});
+      return source({at[0], at[1], at[2], 0, u});
     });
   }
   return found;
@@ -209,8 +209,8 @@ bool is_defined_only_from_zero(const Problem& problem) {
 
 Equation make_equation(const Problem& problem) {
   Equation equation{{{"u", "u"}}};
-  equation.make_sweeper = [flux = problem.flux, grid = problem.grid](Axis axis) {
-    return HWY_DYNAMIC_DISPATCH(make_sweeper)({flux.at(static_cast<size_t>(axis)), grid});
+  equation.make_sweeper = [flux = problem.flux, grid = problem.grid](int axis) {
+    return HWY_DYNAMIC_DISPATCH(make_sweeper)({flux.at(axis), grid});
   };
   equation.wall = Equation::Wall::None;
   equation.reynolds = kReynolds.value_in(problem);

@@ -12,20 +12,15 @@ enum ScratchRow : size_t { kValues, kPositions, kFluxes, kLastFluxes, kLastSlope
 
 constexpr double kRoundingOfSlopes = 1e-6;
 
-// A ghost cell across a periodic end is the cell that it copies.
-double position_of(const GridAxis& axis, int cell) {
-  return axis.at(axis.periodic ? (cell % axis.count + axis.count) % axis.count : cell);
-}
-
 }  // namespace
 
 ScalarFlux::ScalarFlux(Formula formula, const Grid& grid)
     : formula_(std::move(formula)),
-      varies_in_space_(formula_.uses(1) || formula_.uses(2)),
+      varies_in_space_(formula_.uses(1) || formula_.uses(2) || formula_.uses(3)),
       grid_(grid),
-      middle_(grid.at({grid.x.count / 2, grid.y.count / 2})) {}
+      middle_(grid.at(grid.middle())) {}
 
-void ScalarFlux::operator()(Column values, cv::Point first, std::span<double> fluxes) const {
+void ScalarFlux::operator()(Column values, const Index& first, std::span<double> fluxes) const {
   if (domain_[0] > -kUnbounded || domain_[1] < kUnbounded) {
     rows_[kValues].resize(values.size());
     std::ranges::transform(values, rows_[kValues].begin(),
@@ -37,24 +32,25 @@ void ScalarFlux::operator()(Column values, cv::Point first, std::span<double> fl
     return;
   }
   std::vector<double>& x = rows_[kPositions];
-  if (std::exchange(first_column_, first.x) != first.x || x.size() != fluxes.size()) {
+  if (std::exchange(first_column_, first[0]) != first[0] || x.size() != fluxes.size()) {
     x.resize(fluxes.size());
     for (int i = 0; i < std::ssize(x); ++i) {
-      x[i] = position_of(grid_.x, first.x + i);
+      x[i] = grid_.x.at(grid_.x.wrapped(first[0] + i));
     }
   }
-  const double y = grid_.dimensions == 2 ? position_of(grid_.y, first.y) : 0;
-  formula_({values, x, {&y, 1}}, fluxes);
+  const cv::Vec3d row = grid_.at(grid_.wrapped(first));
+  formula_({values, x, {&row[1], 1}, {&row[2], 1}}, fluxes);
   // Beyond the grid, a formula such as sqrt(x) may have no value.
   for (size_t i = 0; i < x.size(); ++i) {
     if (!std::isfinite(fluxes[i])) {
       fluxes[i] = formula_({values[i % values.size()], std::clamp(x[i], grid_.x.low, grid_.x.high),
-                            std::clamp(y, grid_.y.low, grid_.y.high)});
+                            std::clamp(row[1], grid_.y.low, grid_.y.high),
+                            std::clamp(row[2], grid_.z.low, grid_.z.high)});
     }
   }
 }
 
-void ScalarFlux::find_slopes(Column values, Column fluxes, cv::Point first,
+void ScalarFlux::find_slopes(Column values, Column fluxes, const Index& first,
                              std::span<double> slopes) const {
   // A difference towards the middle of the range, where the flux is known to be a number.
   const auto nudge = [&](double u) {
@@ -69,7 +65,7 @@ void ScalarFlux::find_slopes(Column values, Column fluxes, cv::Point first,
   }
 }
 
-double ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const {
+double ScalarFlux::find_speeds(const Index& first, std::span<double> speeds) const {
   double bend = 0;
   for (const ScratchRow row : {kFluxes, kLastFluxes, kLastSlopes}) {
     rows_[row].resize(speeds.size());
@@ -101,7 +97,9 @@ double ScalarFlux::find_speeds(cv::Point first, std::span<double> speeds) const 
 // flow's extreme value `last` is further past that than an overshoot could be, the flux is at
 // fault, and there is no end.
 double ScalarFlux::end_of_domain(double inside, double last, double beyond) const {
-  const auto is_number = [&](double u) { return !std::isnan(formula_({u, middle_.x, middle_.y})); };
+  const auto is_number = [&](double u) {
+    return !std::isnan(formula_({u, middle_[0], middle_[1], middle_[2]}));
+  };
   const double none = std::copysign(kUnbounded, beyond - inside);
   const double overshoot = (beyond - last) / 4;
   if (is_number(beyond) || !is_number(inside) ||
@@ -150,7 +148,7 @@ void ScalarFlux::tabulate_slopes() {
   }
   knots[kBins] = highest_ > knots[kBins - 1] ? highest_ : knots[kBins];
   std::array<double, kBins + 1> fluxes{};
-  formula_({knots, {&middle_.x, 1}, {&middle_.y, 1}}, fluxes);
+  formula_({knots, {&middle_[0], 1}, {&middle_[1], 1}, {&middle_[2], 1}}, fluxes);
   for (int bin = 0; bin < kBins; ++bin) {
     const double change = fluxes[bin + 1] - fluxes[bin];
     slopes_[bin] = std::isfinite(change) ? change / width_ : kUnbounded;
@@ -176,14 +174,14 @@ void ScalarFlux::find_max_speed_in_space() {
   std::array<double, kRun> speeds{};
   max_speed_ = 0;
   double bend = 0;
-  const cv::Rect cells = grown(grid_.cells(), {1, grid_.dimensions - 1});
-  for (int y = cells.y; y < cells.br().y; ++y) {
-    for (int x = cells.x; x < cells.br().x; x += kRun) {
-      const std::span run = std::span(speeds).first(std::min(kRun, cells.br().x - x));
-      bend = std::max(bend, find_speeds({x, y}, run));
+  const Box cells = grown(grid_.cells(), grid_.all_round(1));
+  for_each_row(cells, [&](Index first) {
+    for (; first[0] < cells.high[0]; first[0] += kRun) {
+      const std::span run = std::span(speeds).first(std::min(kRun, cells.high[0] - first[0]));
+      bend = std::max(bend, find_speeds(first, run));
       max_speed_ = std::max(max_speed_, std::ranges::max(run));
     }
-  }
+  });
   linear_ = bend <= kRoundingOfSlopes * max_speed_;
 }
 

@@ -9,7 +9,7 @@
 
 namespace ador::detail {
 
-/// A user's flux `f(u, x, y)`, with a table of `df/du` over the range of the flow's values. Each
+/// A user's flux `f(u, x, y, z)`, with a table of `df/du` over the range of the flow's values. Each
 /// thread needs its own.
 class ScalarFlux {
  public:
@@ -20,14 +20,15 @@ class ScalarFlux {
   void tabulate(double lowest, double highest);
 
   /// Evaluates it on a row of cells from `first` on. Values are clamped to `domain` first.
-  void operator()(Column values, cv::Point first, std::span<double> fluxes) const;
+  void operator()(Column values, const Index& first, std::span<double> fluxes) const;
 
   /// For a flux that varies in space: `df/du` on such a row, whose fluxes are known.
-  void find_slopes(Column values, Column fluxes, cv::Point first, std::span<double> slopes) const;
+  void find_slopes(Column values, Column fluxes, const Index& first,
+                   std::span<double> slopes) const;
 
   /// Likewise, the largest `|df/du|` over the tabulated range, at each cell.
   /// Returns the most that `df/du` changes with `u` from bin to bin.
-  double find_speeds(cv::Point first, std::span<double> speeds) const;
+  double find_speeds(const Index& first, std::span<double> speeds) const;
 
   /// For a flux that does not: `df/du`, from the table of those at the bins' middles.
   [[nodiscard]] double slope_at(double u) const {
@@ -76,7 +77,7 @@ class ScalarFlux {
   Formula formula_;
   bool varies_in_space_;
   Grid grid_;
-  cv::Point2d middle_;
+  cv::Vec3d middle_;
   std::array<double, 2> tabulated_{1, 0};
   std::array<double, 2> domain_{-kUnbounded, kUnbounded};
   double lowest_ = 1;

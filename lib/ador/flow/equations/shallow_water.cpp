@@ -27,8 +27,8 @@ struct ShallowWaterLaw {
   static constexpr size_t kSize = 1 + kDimensions;
   static constexpr size_t kPrimitives = 1 + kDimensions;
   static constexpr size_t kConstraints = 1 + 2 * kDimensions;
-  static constexpr bool kIs2d = kDimensions == 2;
-  enum Primitive : size_t { kCelerity, kU, kV };
+  static constexpr size_t kTransverse = kDimensions - 1;
+  enum Primitive : size_t { kCelerity, kU };
   using Primitives = State<kPrimitives>;
 
   double gravity;
@@ -46,8 +46,8 @@ struct ShallowWaterLaw {
                                              const Primitives& primitives) const {
     State<kSize> f{q[0] * primitives[kU],
                    hn::MulAdd(q[1], primitives[kU], splat(gravity / 2) * q[0] * q[0])};
-    if constexpr (kIs2d) {
-      f[2] = q[2] * primitives[kU];
+    for (size_t c = 2; c < kSize; ++c) {
+      f[c] = q[c] * primitives[kU];
     }
     return f;
   }
@@ -57,6 +57,11 @@ struct ShallowWaterLaw {
     scales[0] = splat(0.5 / gravity) * sum[kCelerity] * sum[kCelerity];
     scales[1] = scales[kDimensions] = splat(0.5) * scales[0] * sum[kCelerity];
     return scales;
+  }
+
+  // The depth will do.
+  static HWY_INLINE Doubles pressure(const Primitives& primitives) {
+    return primitives[kCelerity] * primitives[kCelerity];
   }
 
   static HWY_INLINE Doubles max_wave_speed(const Primitives& primitives) {
@@ -99,8 +104,7 @@ struct ShallowWaterLaw {
 };
 
 std::unique_ptr<Sweeper> make_sweeper(int dimensions, double gravity) {
-  return dimensions == 1 ? sweeper_of(ShallowWaterLaw<1>{gravity})
-                         : sweeper_of(ShallowWaterLaw<2>{gravity});
+  return sweeper_in<ShallowWaterLaw, 2>(dimensions, gravity);
 }
 
 }  // namespace
@@ -125,17 +129,17 @@ Equation make_equation(const Problem& problem) {
   const double gravity = kGravity.value_in(problem);
   const int dimensions = problem.grid.dimensions;
   Equation equation{density_and_momentum("h", Component::Sign::NotNegative, dimensions)};
-  equation.make_sweeper = [=](Axis /*axis*/) {
+  equation.make_sweeper = [=](int /*axis*/) {
     return HWY_DYNAMIC_DISPATCH(make_sweeper)(dimensions, gravity);
   };
-  equation.to_conserved = [](Values w) { return Values{w[0], w[0] * w[1], w[0] * w[2]}; };
-  equation.to_primitive = [](Values q) {
-    return q[0] > kMinMovingDepth ? Values{q[0], q[1] / q[0], q[2] / q[0]} : Values{q[0]};
+  equation.to_conserved = [=](Values w) { return with_momentum(w, dimensions); };
+  equation.to_primitive = [=](Values q) {
+    return q[0] > kMinMovingDepth ? with_velocity(q, dimensions) : Values{q[0]};
   };
   equation.rule = "fields must be finite, and h not below 0";
   equation.dry_fraction = 1e-3;
   equation.is_dry = [=](const Values& w, double threshold) {
-    const double speed_squared = w[1] * w[1] + w[2] * w[2];
+    const double speed_squared = vector_squared(w, dimensions);
     return w[0] <= threshold && (w[0] <= 1e-3 * threshold ||
                                  speed_squared > kMaxThinFroude * kMaxThinFroude * gravity * w[0]);
   };
@@ -158,7 +162,12 @@ Equation make_equation(const Problem& problem) {
 
 }  // namespace
 
-EquationType shallow_water_equations() { return {"shallow-water", {kGravity}, make_equation}; }
+EquationType shallow_water_equations() {
+  return {.name = "shallow-water",
+          .parameters = {kGravity},
+          .make = make_equation,
+          .max_dimensions = 2};
+}
 
 }  // namespace ador::detail
 #endif

@@ -4,7 +4,6 @@
 #include <opencv2/core.hpp>
 
 #include "ador/core/require.hpp"
-#include "ador/flow/terms/term.hpp"
 
 namespace ador::detail {
 namespace {
@@ -12,27 +11,28 @@ namespace {
 // A mean error above this fraction of the exact solution's range gets a warning.
 constexpr double kSuspectError = 0.05;
 
-bool is_velocity(const std::string& field) { return field == "u" || field == "v"; }
-
 // Someone who edits the initial state of a case seldom thinks of its exact solution.
-std::optional<std::string> mismatch_at_start(const Problem& problem) {
+std::optional<std::string> mismatch_at_start(const Problem& problem, Communicator& communicator) {
   if (problem.starts_from_files) {
     return "[initial] comes from a file, so the two cannot be checked against each other";
   }
   const Equation equation = equation_of(problem);
   for (const auto& [name, formula] : problem.exact) {
-    double difference = 0;
-    double size = 0;
-    for (const cv::Rect cells : pieces_of(problem.grid.cells())) {
+    std::array<double, 2> maxima{};
+    auto& [difference, size] = maxima;
+    const std::vector<Box> pieces = pieces_of(problem.grid.cells());
+    for (size_t i = communicator.rank(); i < pieces.size(); i += communicator.size()) {
+      const Box& cells = pieces[i];
       cv::Mat1d initial = sampled(problem.initial.at(name), problem.grid, cells, 0);
       cv::Mat1d exact = sampled(formula, problem.grid, cells, 0);
       if (equation.is_dry && is_velocity(name)) {
         const Formula& mass = problem.initial.at(equation.components[0].name);
         initial.copyTo(exact, sampled(mass, problem.grid, cells, 0) == 0);
       }
-      difference = std::max(difference, largest_in(exact - initial, {{}, cells.size()}));
+      difference = std::max(difference, largest_in(exact - initial));
       size = std::max(size, cv::norm(initial, cv::NORM_INF));
     }
+    communicator.all_reduce_max(maxima);
     // A field that starts at 0 is matched to the rounding of formulas of order 1.
     if (!(difference <= (size > 0 ? 1e-8 * size : 1e-14))) {
       return text("at t = 0 its ", name, " differs from that of [initial] by up to ",
@@ -43,7 +43,7 @@ std::optional<std::string> mismatch_at_start(const Problem& problem) {
 }
 
 ExactSolution from_formulas(const Problem& problem) {
-  return {"the case's formulas", [problem](double time, cv::Rect cells) {
+  return {"the case's formulas", [problem](double time, const Box& cells) {
             NamedFields fields;
             for (const auto& [name, formula] : problem.exact) {
               fields.push_back({name, sampled(formula, problem.grid, cells, time)});
@@ -55,9 +55,10 @@ ExactSolution from_formulas(const Problem& problem) {
 }  // namespace
 
 std::optional<ExactSolution> exact_solution(const Problem& problem,
-                                            std::vector<std::string>* warnings) {
+                                            std::vector<std::string>* warnings,
+                                            Communicator& communicator) {
   if (!problem.exact.empty()) {
-    const std::optional<std::string> mismatch = mismatch_at_start(problem);
+    const std::optional<std::string> mismatch = mismatch_at_start(problem, communicator);
     if (!mismatch) {
       return from_formulas(problem);
     }
@@ -65,58 +66,73 @@ std::optional<ExactSolution> exact_solution(const Problem& problem,
       warnings->push_back("[exact] is not used: " + *mismatch);
     }
   }
-  if (problem.starts_from_files || problem.grid.dimensions == 2 || !problem.sources.empty()) {
+  if (problem.starts_from_files || problem.grid.dimensions > 1 || !problem.sources.empty()) {
     return std::nullopt;
   }
   const Equation equation = equation_of(problem);
   return equation.exact_solution ? equation.exact_solution(problem) : std::nullopt;
 }
 
-std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact,
-                                  double dry_threshold) {
-  cv::Mat wet;
+void ErrorSums::add(const NamedFields& computed, const NamedFields& exact, double dry_threshold) {
   // A vacuum can open in a run that began without one, and so has no threshold.
-  if (!is_velocity(computed[0].name)) {
-    const cv::Mat1d* true_mass = find_field(exact, computed[0].name);
-    wet = (true_mass != nullptr ? cv::min(computed[0].values, *true_mass) : computed[0].values) >
-          dry_threshold;
+  const cv::Mat1d& mass = computed[0].values;
+  const cv::Mat1d* true_mass = find_field(exact, computed[0].name);
+  const auto is_wet = [&](cv::Point at) {
+    return std::min(mass(at), true_mass != nullptr ? (*true_mass)(at) : mass(at)) > dry_threshold;
+  };
+  for (size_t i = 0; const auto& [name, values] : computed) {
+    const cv::Mat1d* truth = find_field(exact, name);
+    if (truth == nullptr) {
+      continue;
+    }
+    Sums& sums = i < fields_.size() ? fields_[i] : fields_.emplace_back(Sums{name});
+    ++i;
+    const bool skips_dry = is_velocity(name) && !is_velocity(computed[0].name);
+    for (cv::Point at; at.y < values.rows; ++at.y) {
+      Sums row;
+      int counted = 0;
+      for (at.x = 0; at.x < values.cols; ++at.x) {
+        if (!skips_dry || is_wet(at)) {
+          const double error = std::abs(values(at) - (*truth)(at));
+          row.absolute.add(error);
+          row.squared.add(error * error);
+          sums.maxima = {std::max(sums.maxima[0], error), std::max(sums.maxima[1], -(*truth)(at)),
+                         std::max(sums.maxima[2], (*truth)(at))};
+          ++counted;
+        }
+      }
+      row.cells.add(counted);
+      sums.absolute.take(row.absolute);
+      sums.squared.take(row.squared);
+      sums.cells.take(row.cells);
+    }
   }
+}
+
+std::vector<ErrorNorms> ErrorSums::norms(Communicator& communicator) const {
   std::vector<ErrorNorms> errors;
-  for (const auto& [name, values] : computed) {
-    if (const cv::Mat1d* truth = find_field(exact, name)) {
-      const cv::Mat counted = is_velocity(name) ? wet : cv::Mat();
-      const double cells =
-          counted.empty() ? static_cast<double>(values.total()) : cv::countNonZero(counted);
-      const double count = std::max(cells, 1.0);
-      ErrorNorms& error = errors.emplace_back(
-          ErrorNorms{name, cv::norm(values, *truth, cv::NORM_L1, counted) / count,
-                     cv::norm(values, *truth, cv::NORM_L2, counted) / std::sqrt(count),
-                     cv::norm(values, *truth, cv::NORM_INF, counted), cells});
-      cv::minMaxLoc(*truth, &error.exact_lowest, &error.exact_highest, nullptr, nullptr, counted);
+  for (const Sums& sums : fields_) {
+    // One statement each, since every rank must take them in the same order.
+    const double cells = sums.cells.total(communicator);
+    ErrorNorms& error = errors.emplace_back(ErrorNorms{.field = sums.field, .cells = cells});
+    if (cells > 0) {
+      error.mean = sums.absolute.total(communicator) / cells;
+      error.root_mean_square = std::sqrt(sums.squared.total(communicator) / cells);
+      std::array maxima = sums.maxima;
+      communicator.all_reduce_max(maxima);
+      error.largest = std::isnan(error.mean) ? error.mean : maxima[0];
+      error.exact_lowest = -maxima[1];
+      error.exact_highest = maxima[2];
     }
   }
   return errors;
 }
 
-void add_errors(const std::vector<ErrorNorms>& piece, std::vector<ErrorNorms>& whole) {
-  whole.resize(piece.size());
-  for (size_t i = 0; i < piece.size(); ++i) {
-    const ErrorNorms& more = piece[i];
-    ErrorNorms& all = whole[i];
-    if (all.cells == 0) {
-      all = more;
-    } else if (more.cells > 0) {
-      const double share = more.cells / (all.cells + more.cells);
-      all = {more.field,
-             std::lerp(all.mean, more.mean, share),
-             std::hypot(std::sqrt(1 - share) * all.root_mean_square,
-                        std::sqrt(share) * more.root_mean_square),
-             std::max(all.largest, more.largest),
-             all.cells + more.cells,
-             std::min(all.exact_lowest, more.exact_lowest),
-             std::max(all.exact_highest, more.exact_highest)};
-    }
-  }
+std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact,
+                                  double dry_threshold) {
+  ErrorSums sums;
+  sums.add(computed, exact, dry_threshold);
+  return sums.norms(Communicator::self());
 }
 
 std::optional<std::string> warning_about(const ExactSolution& exact, double time,

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <limits>
 #include <optional>
 #include <string>
 
+#include "ador/core/exact_sum.hpp"
 #include "ador/flow/frame.hpp"
 
 namespace ador::detail {
@@ -12,15 +14,17 @@ namespace ador::detail {
 struct ExactSolution {
   std::string name;
   /// Primitive fields on these cells of the grid; none at a time for which the answer is not known.
-  std::function<NamedFields(double time, cv::Rect cells)> at;
+  std::function<NamedFields(double time, const Box& cells)> at;
   /// When its waves reach a boundary that reflects them.
   double valid_until = std::numeric_limits<double>::infinity();
 };
 
 /// The case's own formulas if they agree with its initial state, or else a solution that is
-/// recognised from the problem itself. If the formulas are not used, `warnings` is told why.
+/// recognised from the problem itself. If the formulas are not used, `warnings` is told why. All
+/// ranks of `communicator` must call it.
 std::optional<ExactSolution> exact_solution(const Problem& problem,
-                                            std::vector<std::string>* warnings = nullptr);
+                                            std::vector<std::string>* warnings = nullptr,
+                                            Communicator& communicator = Communicator::self());
 
 struct ErrorNorms {
   std::string field;
@@ -32,13 +36,32 @@ struct ErrorNorms {
   double exact_highest = 0;
 };
 
-/// Where the first field is a depth or density, and is at most `dry_threshold` in either solution,
-/// velocities do not count.
+/// The errors of a frame, a piece at a time. They do not depend on how it was cut.
+class ErrorSums {
+ public:
+  /// Where the first field is a depth or density, and is at most `dry_threshold` in either
+  /// solution, velocities do not count.
+  void add(const NamedFields& computed, const NamedFields& exact, double dry_threshold);
+
+  /// Of all ranks' pieces. All must call it.
+  [[nodiscard]] std::vector<ErrorNorms> norms(Communicator& communicator) const;
+
+ private:
+  struct Sums {
+    std::string field;
+    ExactSum absolute;
+    ExactSum squared;
+    ExactSum cells;
+    /// Of the error, and of minus and plus the exact value.
+    std::array<double, 3> maxima{0, -HUGE_VAL, -HUGE_VAL};
+  };
+
+  std::vector<Sums> fields_;
+};
+
+/// The same, for one piece.
 std::vector<ErrorNorms> errors_of(const NamedFields& computed, const NamedFields& exact,
                                   double dry_threshold = 0);
-
-/// Adds the errors of a piece of the grid to those of the others.
-void add_errors(const std::vector<ErrorNorms>& piece, std::vector<ErrorNorms>& whole);
 
 /// A warning, if the exact solution may not apply at this time, so that these errors are not the
 /// scheme's.

@@ -37,15 +37,15 @@ class BurgersSolution {
     }
   }
 
-  NamedFields operator()(double time, cv::Rect cells) const {
+  NamedFields operator()(double time, const Box& cells) const {
     const double reach = fastest_ * time + 13 * std::sqrt(viscosity_ * time) + 2 * width_;
     const bool resolved = viscosity_ == 0 || std::sqrt(viscosity_ * time) > 2 * width_;
     if (time > 0 && (!resolved || 2 * reach / width_ * axis_.count > kMaxKnotVisits)) {
       return {};
     }
-    cv::Mat1d u(cells.size());
-    for (int i = 0; i < cells.width; ++i) {
-      const double x = axis_.at(cells.x + i);
+    cv::Mat1d u(cells.stacked_size());
+    for (int i = 0; i < cells.length(0); ++i) {
+      const double x = axis_.at(cells.low[0] + i);
       const bool on_wall = ends_ == Segment::Kind::Wall && (x == axis_.low || x == axis_.high);
       u(i) = on_wall ? 0 : (time == 0 ? inside(x) : value_at(x, time, reach));
     }
@@ -53,7 +53,7 @@ class BurgersSolution {
   }
 
  private:
-  [[nodiscard]] double inside(double x) const { return initial_({x, 0, 0}); }
+  [[nodiscard]] double inside(double x) const { return initial_({x, 0, 0, 0}); }
   [[nodiscard]] double position(int64_t knot) const {
     return axis_.low + static_cast<double>(knot) * width_;
   }
@@ -137,7 +137,7 @@ class BurgersSolution {
 
 std::optional<ExactSolution> exact_burgers(const Problem& problem) {
   for (const auto ends : {Segment::Kind::Wall, Segment::Kind::Periodic, Segment::Kind::Outflow}) {
-    if (bounded_by(problem, Axis::X, ends)) {
+    if (bounded_by(problem, 0, ends)) {
       return ExactSolution{
           std::isfinite(kReynolds.value_in(problem)) ? "Cole-Hopf" : "characteristics",
           BurgersSolution(problem, ends)};

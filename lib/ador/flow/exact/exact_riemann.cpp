@@ -18,7 +18,7 @@ std::optional<Jump> only_jump(const Problem& problem, const Equation& equation) 
   const auto state_at = [&](double x) {
     Values state{};
     for (int c = 0; c < equation.size(); ++c) {
-      state[c] = problem.initial.at(equation.components[c].name)({x, 0, 0});
+      state[c] = problem.initial.at(equation.components[c].name)({x, 0, 0, 0});
     }
     return state;
   };
@@ -63,13 +63,14 @@ std::optional<ExactSolution> exact_riemann(const Problem& problem, const Riemann
     return std::nullopt;
   }
   const RiemannSolution fan = solve(jump->left, jump->right);
-  const auto solution = [=, axis = problem.grid.x, origin = jump->at](double time, cv::Rect cells) {
+  const auto solution = [=, axis = problem.grid.x, origin = jump->at](double time,
+                                                                      const Box& cells) {
     NamedFields fields;
     for (const Component& component : equation.components) {
-      fields.push_back({component.name, cv::Mat1d(cells.size())});
+      fields.push_back({component.name, cv::Mat1d(cells.stacked_size())});
     }
-    for (int i = 0; i < cells.width; ++i) {
-      const double offset = axis.at(cells.x + i) - origin;
+    for (int i = 0; i < cells.length(0); ++i) {
+      const double offset = axis.at(cells.low[0] + i) - origin;
       const double speed =
           time > 0 ? offset / time : std::copysign(std::numeric_limits<double>::max(), offset);
       const Values state = fan.at(speed);

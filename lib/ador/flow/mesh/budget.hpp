@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "ador/core/exact_sum.hpp"
-#include "ador/flow/equations/equation.hpp"
+#include "ador/flow/mesh/fields.hpp"
 
 namespace ador::detail {
 

@@ -1,7 +1,5 @@
 #include "ador/flow/mesh/grid.hpp"
 
-#include <algorithm>
-
 #include "ador/core/require.hpp"
 
 namespace ador::detail {
@@ -14,21 +12,49 @@ std::vector<double> GridAxis::positions(cv::Range samples) const {
   return result;
 }
 
-std::string Grid::place_of(cv::Point cell) const {
-  const cv::Point2d point = at(cell);
-  return dimensions == 2 ? text("x = ", point.x, ", y = ", point.y) : text("x = ", point.x);
+cv::Vec3d Grid::at(const Index& cell) const {
+  cv::Vec3d place;
+  for (int axis = 0; axis < dimensions; ++axis) {
+    place[axis] = (*this)[axis].at(cell[axis]);
+  }
+  return place;
 }
 
-std::vector<cv::Rect> pieces_of(cv::Rect cells) {
-  constexpr int kMaxCells = 1 << 15;
-  const cv::Size size(std::min(cells.width, kMaxCells), std::max(1, kMaxCells / cells.width));
-  std::vector<cv::Rect> pieces;
-  for (int y = cells.y; y < cells.br().y; y += size.height) {
-    for (int x = cells.x; x < cells.br().x; x += size.width) {
-      pieces.push_back(cv::Rect({x, y}, size) & cells);
-    }
+Index Grid::wrapped(Index cell) const {
+  for (int axis = 0; axis < dimensions; ++axis) {
+    cell[axis] = (*this)[axis].wrapped(cell[axis]);
   }
-  return pieces;
+  return cell;
+}
+
+Index Grid::all_round(int reach) const {
+  Index each;
+  std::fill_n(each.val, dimensions, reach);
+  return each;
+}
+
+bool Grid::is_periodic() const {
+  bool all = true;
+  for (int axis = 0; axis < dimensions; ++axis) {
+    all &= (*this)[axis].periodic;
+  }
+  return all;
+}
+
+std::string Grid::place_of(const Index& cell) const {
+  std::string place;
+  for (int axis = 0; axis < dimensions; ++axis) {
+    place += text(axis > 0 ? ", " : "", kAxisNames[axis], " = ", at(cell)[axis]);
+  }
+  return place;
+}
+
+std::string Grid::size_in_words() const {
+  std::string size;
+  for (int axis = 0; axis < dimensions; ++axis) {
+    size += text(axis > 0 ? "x" : "", (*this)[axis].count);
+  }
+  return size;
 }
 
 }  // namespace ador::detail

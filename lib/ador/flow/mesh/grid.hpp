@@ -1,12 +1,15 @@
 #pragma once
 
-#include <opencv2/core/types.hpp>
+#include <array>
 #include <string>
 #include <vector>
 
-#include "ador/diffusion/stencil.hpp"
+#include "ador/core/box.hpp"
 
 namespace ador::detail {
+
+inline constexpr std::array<const char*, kMaxAxes> kAxisNames{"x", "y", "z"};
+inline constexpr std::array<const char*, kMaxAxes> kVelocityNames{"u", "v", "w"};
 
 /// Evenly spaced samples on an interval.
 struct GridAxis {
@@ -27,31 +30,36 @@ struct GridAxis {
                                  : high - (high - low) * from_high / intervals();
   }
 
+  /// A ghost cell across a periodic end is the cell that it copies.
+  [[nodiscard]] int wrapped(int i) const { return periodic ? (i % count + count) % count : i; }
+
   [[nodiscard]] std::vector<double> positions(cv::Range samples) const;
 };
 
-/// Fields are Mats whose row `j` lies at `y.at(j)`, so row 0 is the bottom.
 struct Grid {
   GridAxis x;
   GridAxis y;
+  GridAxis z;
   int dimensions = 1;
 
-  [[nodiscard]] cv::Size size() const { return {x.count, y.count}; }
-  [[nodiscard]] cv::Rect cells() const { return {{}, size()}; }
-  [[nodiscard]] cv::Size2d spacing() const { return {x.spacing(), y.spacing()}; }
-  [[nodiscard]] const GridAxis& along(Axis axis) const { return axis == Axis::X ? x : y; }
-  [[nodiscard]] cv::Point2d at(cv::Point cell) const {
-    return {x.at(cell.x), dimensions == 2 ? y.at(cell.y) : 0};
-  }
-  [[nodiscard]] std::vector<Axis> axes() const {
-    return dimensions == 2 ? std::vector{Axis::X, Axis::Y} : std::vector{Axis::X};
-  }
+  const GridAxis& operator[](int axis) const { return *std::array{&x, &y, &z}[axis]; }
+  GridAxis& operator[](int axis) { return *std::array{&x, &y, &z}[axis]; }
+
+  [[nodiscard]] Box cells() const { return {{}, {x.count, y.count, z.count}}; }
+  [[nodiscard]] Index middle() const { return {x.count / 2, y.count / 2, z.count / 2}; }
+  [[nodiscard]] bool is_periodic() const;  ///< along every axis
+
+  /// It is 0 along the axes that the grid does not use.
+  [[nodiscard]] cv::Vec3d at(const Index& cell) const;
+  [[nodiscard]] Index wrapped(Index cell) const;
+
+  /// `reach` along each axis that the grid uses.
+  [[nodiscard]] Index all_round(int reach) const;
 
   /// "x = 0.5" or "x = 0.5, y = 2"
-  [[nodiscard]] std::string place_of(cv::Point cell) const;
+  [[nodiscard]] std::string place_of(const Index& cell) const;
+  /// "200" or "200x50"
+  [[nodiscard]] std::string size_in_words() const;
 };
-
-/// Cuts `cells` into pieces that are small enough to copy freely, in the order of their rows.
-std::vector<cv::Rect> pieces_of(cv::Rect cells);
 
 }  // namespace ador::detail

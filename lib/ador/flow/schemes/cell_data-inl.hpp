@@ -37,14 +37,26 @@ struct Stack {
   }
 };
 
+/// How many axes along a face a law watches for carbuncles.
+template <class Law>
+inline constexpr size_t kWatchedAxes = [] {
+  if constexpr (requires { Law::kTransverse; }) {
+    return Law::kTransverse;
+  } else {
+    return 0;
+  }
+}();
+
 /// The conserved variables, physical fluxes and primitive variables of a block, in scratch planes.
 template <class Law>
 struct CellData {
-  static_assert(2 * Law::kSize + Law::kPrimitives <= SweepScratch::kPlanes);
+  static_assert(2 * Law::kSize + Law::kPrimitives + 2 <= SweepScratch::kPlanes);
 
   Stack<Law::kSize> q;
   Stack<Law::kSize> fluxes{q.origin + Law::kSize * SweepScratch::kPlaneSize};
   Stack<Law::kPrimitives> primitives{q.origin + 2 * Law::kSize * SweepScratch::kPlaneSize};
+  /// In 3-D, the pressures in the slices on either side.
+  Stack<2> beside{primitives.origin + Law::kPrimitives * SweepScratch::kPlaneSize};
 
   HWY_INLINE explicit CellData(double* scratch) : q{scratch} {}
 };

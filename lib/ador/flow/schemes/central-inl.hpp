@@ -28,11 +28,11 @@ HWY_INLINE auto central_correction(const Weights& weights, const Fluxes fluxes, 
 template <size_t kSize, class Fluxes>
 HWY_INLINE std::array<State<kSize>, 6> central_differences(const Fluxes fluxes, ptrdiff_t next) {
   std::array<State<kSize>, 6> d;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     std::array<Doubles, 4> sums;
     std::array<Doubles, 4> jumps;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (ptrdiff_t m = 0; m < 4; ++m) {
       sums[m] = fluxes.at(c, m * next) + fluxes.at(c, -(m + 1) * next);
       jumps[m] = fluxes.at(c, m * next) - fluxes.at(c, -(m + 1) * next);

@@ -19,11 +19,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
 
-template <class Law>
-inline constexpr bool kHasCarbuncleFix = requires(typename Law::Face face) {
-  face.fix_carbuncle({});
-};
-
 /// A face has the index of the cell after it. A batch of faces goes through several short loops,
 /// whose iterations the processor can overlap; in one long loop it would wait for each division.
 template <class Law>
@@ -32,18 +27,24 @@ class FaceFluxes {
   static constexpr size_t kSize = Law::kSize;
   using Face = typename Law::Face;
 
-  FaceFluxes(const Law& law, const Sweep& sweep, double* scratch, ptrdiff_t pitch)
+  FaceFluxes(const Law& law, const Sweep& sweep, const FieldPointers& q, double* scratch,
+             ptrdiff_t pitch)
       : sweep_(sweep),
         law_(law),
         scratch_(scratch),
         next_(sweep.axis == Axis::X ? 1 : pitch),
-        transverse_(sweep.is_planar ? (sweep.axis == Axis::X ? pitch : 1) : 0) {}
+        transverse_(sweep.axis == Axis::X ? pitch : 1),
+        next_in_grid_(sweep.axis == Axis::X ? 1 : q.row),
+        transverse_in_grid_{sweep.has_transverse ? (sweep.axis == Axis::X ? q.row : 1) : 0,
+                            q.slice} {}
 
-  /// Stores the fluxes of `count` faces in a row.
+  /// Stores the fluxes of `count` faces in a row. `density` is the first face's cell in the grid
+  /// itself.
   template <class Row>
-  HWY_INLINE void compute(ptrdiff_t first, int count, Row out) {
+  HWY_INLINE void compute(ptrdiff_t first, const double* density, int count, Row out) {
     for (int done = 0; done < count; done += kBatch * kLanes) {
       const Batch batch{scratch_ + first + done, std::min(count - done, kBatch * kLanes)};
+      density_ = density + done;
       sweep_.is_one_step ? compute_batch<true>(batch, Row{out.origin + done})
                          : compute_batch<false>(batch, Row{out.origin + done});
     }
@@ -86,19 +87,45 @@ class FaceFluxes {
   HWY_NOINLINE void set_up_faces(const Batch batch) {
     const Law law = law_;
     const ptrdiff_t next = next_;
-    const ptrdiff_t transverse = transverse_;
-    const bool fixes_carbuncle = sweep_.edge != nullptr;
+    [[maybe_unused]] const ptrdiff_t transverse = transverse_;
+    [[maybe_unused]] const bool fixes_carbuncle = sweep_.edge != nullptr;
     for (int i = 0; i < batch.vectors(); ++i) {
       const auto primitives = batch.cells(i).primitives;
       Face face(law, {primitives[-2 * next], primitives[-next], primitives[0], primitives[next]});
-      if constexpr (kHasCarbuncleFix<Law>) {
+      if constexpr (kWatchedAxes < Law >> 0) {
         if (fixes_carbuncle) {
-          face.fix_carbuncle({primitives[-next - transverse], primitives[-next + transverse],
-                              primitives[-transverse], primitives[transverse]});
+          face.fix_carbuncle(shock_along_face(batch.cells(i), next, transverse));
         }
       }
       work_[i].face = face;
     }
+  }
+
+  static HWY_INLINE Doubles shock_along_face(const CellData<Law> cells, ptrdiff_t next,
+                                             ptrdiff_t transverse) {
+    const auto at = [&](ptrdiff_t cell) HWY_ATTR { return Law::pressure(cells.primitives[cell]); };
+    const Doubles in_slice = transverse_shock_sensor(
+        {at(-next - transverse), at(-next + transverse), at(-transverse), at(transverse)});
+    if constexpr (kWatchedAxes<Law> == 1) {
+      return in_slice;
+    } else {
+      const State<2> left = cells.beside[-next];
+      const State<2> right = cells.beside[0];
+      return hn::Max(in_slice, transverse_shock_sensor({left[0], left[1], right[0], right[1]}));
+    }
+  }
+
+  // The squared jump in the first variable from cell to cell along a vector of faces.
+  [[nodiscard]] HWY_INLINE Doubles jump_along_faces(int vector) const {
+    const double* after = density_ + vector * kLanes;
+    const auto squared_along = [&](ptrdiff_t step) HWY_ATTR {
+      const auto difference = [&](const double* cell) HWY_ATTR {
+        return hn::LoadU(kTag, cell + step) - hn::LoadU(kTag, cell - step);
+      };
+      const Doubles jump = splat(0.25) * (difference(after - next_in_grid_) + difference(after));
+      return jump * jump;
+    };
+    return squared_along(transverse_in_grid_[0]) + squared_along(transverse_in_grid_[1]);
   }
 
   HWY_NOINLINE void find_central_fluxes(const Batch batch) {
@@ -126,7 +153,7 @@ class FaceFluxes {
       }
       const State<kSize> courant = step_ratio * work.face.velocities();
       State<kSize> central;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t k = 0; k < kSize; ++k) {
         const MeanOverStep mean(courant[k]);
         central[k] = mean.central(differences, k);
@@ -152,7 +179,7 @@ class FaceFluxes {
       const Mask wanted = hn::FirstN(kTag, batch.faces - i * kLanes);
       Mask is_smooth = wanted;
       State<kSize> seventh_difference{};
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t c = 0; c < kSize; ++c) {
         if (c == 1 && hn::AllFalse(kTag, is_smooth)) {
           break;
@@ -172,7 +199,7 @@ class FaceFluxes {
       if (!hn::AllFalse(kTag, is_smooth)) {
         const State<kSize>& speed = is_one_step ? work.damping : work.face.speed;
         State<kSize> damping = work.face.to_characteristic(seventh_difference);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t k = 0; k < kSize; ++k) {
           damping[k] = super_diffusion(speed[k], damping[k]);
         }
@@ -197,12 +224,8 @@ class FaceFluxes {
       if (HWY_UNLIKELY(!sweep_.eighth_order.empty())) {
         limit_wide_central(face, cells, central);
       }
-      const auto along_face = [&](ptrdiff_t cell) HWY_ATTR {
-        return cells.q.at(0, cell + transverse_) - cells.q.at(0, cell - transverse_);
-      };
       const auto enhancement = [&]() HWY_ATTR {
-        const Doubles transverse = splat(0.25) * (along_face(-next_) + along_face(0));
-        return Enhancement<kSize>{face.steepening(), transverse * transverse};
+        return Enhancement<kSize>{face.steepening(), jump_along_faces(i)};
       };
       const State<kSize> corrections = flux.through<kOneStep>(
           jumps_around<1>(face, cells, next_),
@@ -231,7 +254,7 @@ class FaceFluxes {
       const std::array<FaceStencil, kSize> fields =
           jumps_around<2>(work_[i].face, batch.cells(i), next_);
       State<kSize> corrections;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t k = 0; k < kSize; ++k) {
         corrections[k] = weno_flux(fields[k]);
       }
@@ -293,7 +316,7 @@ class FaceFluxes {
     for (ptrdiff_t j = 0; j < 7; ++j) {
       const State<kSize> values =
           face.to_characteristic(cells.q[(j - 3) * next] - cells.q[(j - 4) * next]);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t k = 0; k < kSize; ++k) {
         fields[k].value[j] = values[k];
       }
@@ -302,12 +325,12 @@ class FaceFluxes {
     for (ptrdiff_t j = 3 - kFluxReach; j <= 3 + kFluxReach; ++j) {
       const State<kSize> fluxes =
           face.to_characteristic(cells.fluxes[(j - 3) * next] - cells.fluxes[(j - 4) * next]);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (size_t k = 0; k < kSize; ++k) {
         fields[k].flux[j] = fluxes[k];
       }
     }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t k = 0; k < kSize; ++k) {
       fields[k].speed = face.speed[k];
       fields[k].scale = face.scale;
@@ -319,7 +342,10 @@ class FaceFluxes {
   Law law_;
   double* scratch_;
   ptrdiff_t next_;
-  ptrdiff_t transverse_;  // 0 in 1-D
+  ptrdiff_t transverse_;
+  ptrdiff_t next_in_grid_;
+  std::array<ptrdiff_t, 2> transverse_in_grid_;  // 0 for an axis that the grid lacks
+  const double* density_ = nullptr;              // of the batch
   std::array<Work, kBatch> work_;
   std::array<int, kBatch> rough_{};
   int rough_count_ = 0;

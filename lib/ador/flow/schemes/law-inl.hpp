@@ -34,8 +34,8 @@
 //     to_characteristic(jump)     multiplies by the left eigenvectors
 //     from_characteristic(jump)   multiplies by the right eigenvectors
 //     constraint(i, q)            concave in q, and positive after a Lax-Friedrichs step. The first
-//                                 is enforced alone, and the others in pairs. Only if there are
-//                                 any.
+//                                 is enforced alone, then two together, then the rest. Only if
+//                                 there are any.
 //
 // It may also have:
 //
@@ -48,7 +48,8 @@
 //     needs_minmod()                    whether a steeper limiter would find the wrong solution
 //     kNeedsValueRange                  see `Sweeper::needs_value_range`
 //     kVariesInSpace                    the flux depends on position, so a uniform flow changes
-//     Face::fix_carbuncle(w of 4)       in 2-D; see `transverse_shock_sensor`
+//     kTransverse, pressure(w)          the number of other axes, and any multiple of the pressure.
+//     Face::fix_carbuncle(sensor)       These three go together; see `transverse_shock_sensor`.
 //     Face::set_bounds(law, 6 values)   for a scalar: sets its constraints
 
 HWY_BEFORE_NAMESPACE();
@@ -68,7 +69,7 @@ HWY_INLINE State<kSize> operator+(const State<kSize>& a, State<kSize> b) {
 
 template <size_t kSize>
 HWY_INLINE State<kSize> operator-(const State<kSize>& a, State<kSize> b) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     b[c] = a[c] - b[c];
   }
@@ -77,7 +78,7 @@ HWY_INLINE State<kSize> operator-(const State<kSize>& a, State<kSize> b) {
 
 template <size_t kSize>
 HWY_INLINE State<kSize> operator*(Doubles factor, State<kSize> b) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     b[c] = factor * b[c];
   }
@@ -86,7 +87,7 @@ HWY_INLINE State<kSize> operator*(Doubles factor, State<kSize> b) {
 
 template <size_t kSize>
 HWY_INLINE State<kSize> mul_add(Doubles factor, const State<kSize>& a, State<kSize> b) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     b[c] = hn::MulAdd(factor, a[c], b[c]);
   }
@@ -95,11 +96,37 @@ HWY_INLINE State<kSize> mul_add(Doubles factor, const State<kSize>& a, State<kSi
 
 template <size_t kSize>
 HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize> no) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     no[c] = hn::IfThenElse(flags, yes[c], no[c]);
   }
   return no;
+}
+
+// The next two treat the transverse axes alike, so that swapping them changes no bit of a flux.
+
+/// Of a vector whose first component is along the sweep.
+template <size_t kDimensions>
+HWY_INLINE Doubles squared_length(const Doubles* vector) {
+  const auto square = [&](size_t axis) HWY_ATTR { return vector[axis] * vector[axis]; };
+  if constexpr (kDimensions == 1) {
+    return square(0);
+  } else {
+    return square(0) + (kDimensions == 2 ? square(1) : square(1) + square(kDimensions - 1));
+  }
+}
+
+/// `sum + a . b`, over the transverse axes.
+template <size_t kCount>
+HWY_INLINE Doubles add_products(const State<kCount>& a, [[maybe_unused]] const Doubles* b,
+                                Doubles sum) {
+  if constexpr (kCount == 0) {
+    return sum;
+  } else if constexpr (kCount == 1) {
+    return hn::MulAdd(a[0], b[0], sum);
+  } else {
+    return sum + (a[0] * b[0] + a[1] * b[1]);
+  }
 }
 
 inline constexpr double kMaxShockSteepening = 0.5;
@@ -118,7 +145,7 @@ HWY_INLINE State<kSize> steepening_at(Doubles convergence, Doubles carbuncle) {
   const Doubles strain =
       hn::Max(splat(1 / kInsideShock) * convergence, splat(1 / kAtVacuum) * convergence);
   State<kSize> all;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t k = 0; k < kSize; ++k) {
     all[k] = (splat(1) - carbuncle) * (k < 2 ? shock : hn::Max(splat(1) - strain, splat(0)));
   }
@@ -141,7 +168,7 @@ template <int kDirection, class Primitives>
 HWY_INLINE Doubles max_speed_over(const std::array<Primitives, 4>& cells, size_t flow,
                                   size_t wave = 0) {
   Doubles fastest = splat(0);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (const Primitives& cell : cells) {
     const Doubles carried = kDirection > 0 ? cell[flow] + cell[wave] : cell[flow] - cell[wave];
     fastest = hn::Max(fastest, hn::Abs(kDirection == 0 ? cell[flow] : carried));
@@ -151,8 +178,8 @@ HWY_INLINE Doubles max_speed_over(const std::array<Primitives, 4>& cells, size_t
 
 /// Along a strong shock that lies on a grid line, contact and shear waves are almost undamped, and
 /// the front breaks up: the carbuncle (Quirk, Int. J. Numer. Methods Fluids 18, 1994). This sensor
-/// goes from 0 to 1 with the transverse pressure jump. It takes the pressures on both transverse
-/// sides of the left cell, then of the right one.
+/// goes from 0 to 1 with the transverse pressure jump. It takes the pressures on both sides, along
+/// one other axis, of the left cell, then of the right one.
 HWY_INLINE Doubles transverse_shock_sensor(const std::array<Doubles, 4>& pressures) {
   const Doubles low =
       hn::Min(hn::Min(pressures[0], pressures[1]), hn::Min(pressures[2], pressures[3]));

@@ -105,12 +105,13 @@ HWY_INLINE State<kSize> limit_for_positivity(const Face& face, const Fallback<kS
   const State<kSize>& safe = fallback.flux;
   const std::array safe_states{left(safe), right(safe)};
   std::array states{left(flux), right(flux)};
-  // After the first constraint they come in mirror-image pairs, which are applied together so that
-  // a symmetric flow stays symmetric.
+  // After the first constraint come a mirror-image pair for the sweep's axis, and those for the
+  // other axes. Each group is applied together, so that a symmetric flow stays symmetric.
 #pragma GCC unroll 8
-  for (size_t first = 0; first < kConstraints; first += first == 0 ? 1 : 2) {
+  for (size_t group = 0; group < 3; ++group) {
+    constexpr std::array<size_t, 4> kStarts{0, 1, 3, kConstraints};
     Doubles theta = splat(1);
-    for (size_t which = first; which < std::min(kConstraints, first == 0 ? 1 : first + 2);
+    for (size_t which = kStarts[group]; which < std::min(kConstraints, kStarts[group + 1]);
          ++which) {
       for (size_t side = 0; side < 2; ++side) {
         const Doubles safe_constraint = face.constraint(which, safe_states[side]);

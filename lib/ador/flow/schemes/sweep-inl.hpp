@@ -18,7 +18,7 @@ namespace ador::detail::HWY_NAMESPACE {
 template <size_t kSize>
 HWY_INLINE State<kSize> load(const FieldPointers& planes, ptrdiff_t at) {
   State<kSize> state;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     state[c] = hn::LoadU(kTag, planes.origins[c] + at);
   }
@@ -27,7 +27,7 @@ HWY_INLINE State<kSize> load(const FieldPointers& planes, ptrdiff_t at) {
 
 template <size_t kSize>
 HWY_INLINE void add_to(const FieldPointers& planes, ptrdiff_t at, const State<kSize>& change) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     hn::StoreU(hn::LoadU(kTag, planes.origins[c] + at) + change[c], kTag, planes.origins[c] + at);
   }
@@ -45,6 +45,11 @@ void prepare_row(const Law law, const FieldPointers q, cv::Point first, int coun
     data.primitives.store(x, primitives);
     if constexpr (requires { law.flux(state, primitives); }) {
       data.fluxes.store(x, law.flux(state, primitives));
+    }
+    if constexpr (kWatchedAxes<Law> == 2) {
+      data.beside.store(x,
+                        {Law::pressure(law.primitives(load<Law::kSize>(q, from + x - q.slice))),
+                         Law::pressure(law.primitives(load<Law::kSize>(q, from + x + q.slice)))});
     }
   }
   if constexpr (requires { law.find_row_fluxes(first, count, data); }) {
@@ -70,7 +75,7 @@ void record_uniform_ends(const Law law, const Sweep& sweep, const FieldPointers&
                          cv::Rect nonuniform, double* scratch, BoundaryFluxes& ends) {
   const CellData<Law> data(scratch);
   for (int end = 0; end < 2; ++end) {
-    const int last = sweep.end_face(end) - end;
+    const int last = sweep.end_faces[end] - end;
     const cv::Rect edge_cells =
         block & (sweep.axis == Axis::X ? cv::Rect(last, block.y, 1, block.height)
                                        : cv::Rect(block.x, last, block.width, 1));
@@ -105,7 +110,7 @@ void add_differences(const Law law, const Sweep& sweep, const CellData<Law> cell
     const auto rounding =
         splat(kFluxRounding) * law.typical_speed(primitives) * law.scales(primitives + primitives);
     auto slope = faces[1][x] - faces[0][x];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t c = 0; c < Law::kSize; ++c) {
       slope[c] = over_spacing * hn::IfThenZeroElse(hn::Abs(slope[c]) <= rounding[c], slope[c]);
     }
@@ -131,7 +136,7 @@ void sweep_cells(const Law law, const Sweep& sweep, const FieldPointers& q, cv::
   const auto faces_at = [&](int x, int y) {
     return FaceRow<kSize>{&rows_of_faces[y % 2 * kSize * kFaceRowSize + x]};
   };
-  FaceFluxes<Law> faces(law, sweep, scratch, pitch);
+  FaceFluxes<Law> faces(law, sweep, q, scratch, pitch);
 
   // Fluxes are found a row at a time, as soon as the cells that they read are in the scratch
   // planes.
@@ -140,9 +145,10 @@ void sweep_cells(const Law law, const Sweep& sweep, const FieldPointers& q, cv::
       prepare_row(law, q, {read.x, read.y + prepared}, read.width,
                   CellData<Law>(scratch + prepared * pitch));
     }
-    faces.compute(start_of(y), cells.width + step.width, faces_at(0, y));
+    faces.compute(start_of(y), q.origins[0] + ((cells.y + y) * q.row + cells.x),
+                  cells.width + step.width, faces_at(0, y));
     for (int end = 0; end < 2 && ends != nullptr; ++end) {
-      const int face = sweep.end_face(end) - sweep.along_axis(cells.tl());
+      const int face = sweep.end_faces[end] - sweep.along_axis(cells.tl());
       if (sweep.axis == Axis::X && face == end * cells.width) {
         record_end(faces_at(face, y), 1, &ends->values[end][cells.y + y], repeats.height);
       } else if (sweep.axis == Axis::Y && face == y) {
@@ -171,12 +177,12 @@ cv::Rect sweep_block(const Law law, const Sweep& sweep, const FieldPointers& q, 
     return {};
   }
   const cv::Size step = along(sweep.axis, 1);
-  const cv::Size halo =
-      step * sweep.halo() + (sweep.is_planar ? cv::Size(1, 1) - step : cv::Size());
+  const cv::Size across = cv::Size(1, 1) - step;
+  const cv::Size halo = step * sweep.halo() + (kWatchedAxes<Law> > 0 ? across : cv::Size());
   cv::Size computed = cells.size();
   cv::Size repeats(1, 1);
   if (kIsSameEverywhere && cells.height > 1 &&
-      is_one_dimensional<Law::kSize>(q, sweep.axis, grown(cells, halo))) {
+      is_one_dimensional<Law::kSize>(q, sweep.axis, grown(cells, step * sweep.halo() + across))) {
     if (sweep.axis == Axis::X) {
       std::swap(computed.height, repeats.height);
     } else if (cells.width > kLanes) {
@@ -241,6 +247,17 @@ class LawSweeper : public Sweeper {
 template <class Law>
 std::unique_ptr<Sweeper> sweeper_of(const Law& law) {
   return std::make_unique<LawSweeper<Law>>(law);
+}
+
+/// For a law that is a template on the number of dimensions, up to `kMax`, and has one constant.
+template <template <size_t> class Law, int kMax = kMaxAxes>
+std::unique_ptr<Sweeper> sweeper_in(int dimensions, double constant) {
+  if constexpr (kMax > 1) {
+    if (dimensions < kMax) {
+      return sweeper_in<Law, kMax - 1>(dimensions, constant);
+    }
+  }
+  return sweeper_of(Law<kMax>{constant});
 }
 
 }  // namespace ador::detail::HWY_NAMESPACE

@@ -11,11 +11,22 @@
 
 namespace ador::detail {
 
-/// The conserved variables, in planes of one layout. The momentum along the sweep comes before the
-/// transverse one, so a law is written once, for x.
+/// The conserved variables in a slice of the grid, from the first cell of a block. The momentum
+/// along the sweep comes before the transverse ones, so a law is written once, for x.
 struct FieldPointers {
   std::array<double*, kMaxFields> origins{};
-  ptrdiff_t row = 0;  ///< the stride, in samples
+  ptrdiff_t row = 0;    ///< the stride, in samples
+  ptrdiff_t slice = 0;  ///< likewise to the slices on either side; 0 unless the grid is 3-D
+};
+
+/// Where a block lies in the grid. Its rows run along x, and follow each other along y or z.
+struct SlicePlace {
+  Index corner;
+  int row_axis = 1;
+
+  [[nodiscard]] Index cell_at(cv::Point point) const {
+    return corner + unit(0) * point.x + unit(row_axis) * point.y;
+  }
 };
 
 /// The settings of one stage along one axis.
@@ -26,10 +37,15 @@ struct Sweep {
   double lowest = 0;  ///< of all values in the flow, if the law needs that
   double highest = 0;
   Vacuum vacuum;
-  cv::Rect field;  ///< the whole grid, in the planes
+  int longest_side = 1;  ///< of the grid, in cells
 
-  Axis axis = Axis::X;
-  bool is_planar = false;  ///< whether there is another axis
+  SlicePlace place;
+  /// The faces at the low and the high end of the grid, counted along the axis from the block's
+  /// corner.
+  std::array<int, 2> end_faces{};
+
+  Axis axis = Axis::X;          ///< in the slice
+  bool has_transverse = false;  ///< whether the grid has another axis
   double spacing = 1;
   double factor = 1;         ///< on the divergence
   bool is_one_step = false;  ///< whether the flux is its mean over the step, not that at its start
@@ -41,10 +57,6 @@ struct Sweep {
   std::vector<double> central;         ///< the central flux's weights, from the face outward
   std::vector<double> eighth_order;    ///< likewise, if `central` is wider than that
 
-  /// The index along the axis, in the planes, of the face at the low or the high end of the grid.
-  [[nodiscard]] int end_face(int end) const {
-    return along_axis(end == 0 ? field.tl() : field.br());
-  }
   [[nodiscard]] int along_axis(cv::Point point) const {
     return axis == Axis::X ? point.x : point.y;
   }
@@ -54,7 +66,7 @@ struct Sweep {
 
 /// The fluxes through the grid's two boundaries along a sweep's axis.
 struct BoundaryFluxes {
-  /// By end, and then by the row or column of the planes.
+  /// By end, and then by the row or column of the block.
   std::array<std::vector<Values>, 2> values;
 };
 
@@ -64,8 +76,8 @@ class SweepScratch {
   static constexpr int kWidth = 64;
   static constexpr int kHeight = 32;
   static constexpr int kLength = 512;  ///< in 1-D
-  static constexpr int kMaxLanes = 8;
-  static constexpr int kPlanes = 13;
+  static constexpr int kMaxLanes = Fields::kAlignment;
+  static constexpr int kPlanes = 18;
   /// Samples in a plane. The extra ones keep the planes out of each other's cache sets.
   static constexpr int kPlaneSize =
       (kWidth + 4 * kMaxLanes) * (kHeight + 2 * Sweep::kMaxHalo) + 5 * kMaxLanes;

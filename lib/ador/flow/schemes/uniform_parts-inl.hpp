@@ -19,7 +19,7 @@ inline int round_up_to_lanes(int cells) { return (cells + kLanes - 1) / kLanes *
 template <size_t kSize>
 HWY_INLINE bool differ(const FieldPointers& q, ptrdiff_t here, ptrdiff_t there) {
   Doubles changed = splat(0);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (size_t c = 0; c < kSize; ++c) {
     changed = hn::Or(changed,
                      hn::LoadU(kTag, q.origins[c] + here) - hn::LoadU(kTag, q.origins[c] + there));
@@ -72,12 +72,21 @@ cv::Rect nonuniform_part(const FieldPointers& q, Axis axis, cv::Rect block) {
          cv::Rect(cells.x - slack, cells.y, round_up_to_lanes(cells.width + slack), cells.height);
 }
 
-/// Whether all lines of `cells` along `axis` are equal, as in a plane wave.
+/// Whether all lines of `cells` along `axis` are equal, as in a plane wave. In 3-D that must also
+/// hold in the slices on either side.
 template <size_t kSize>
 bool is_one_dimensional(const FieldPointers& q, Axis axis, cv::Rect cells) {
   const Axis across = axis == Axis::X ? Axis::Y : Axis::X;
-  return box_of_jumps<kSize>(q, across, {cells.tl() + cv::Point(along(across, 1)), cells.br()})
-      .empty();
+  const auto holds_at = [&](ptrdiff_t offset) {
+    FieldPointers slice = q;
+    for (size_t c = 0; c < kSize; ++c) {
+      slice.origins[c] += offset;
+    }
+    return box_of_jumps<kSize>(slice, across,
+                               {cells.tl() + cv::Point(along(across, 1)), cells.br()})
+        .empty();
+  };
+  return holds_at(0) && (q.slice == 0 || (holds_at(-q.slice) && holds_at(q.slice)));
 }
 
 }  // namespace ador::detail::HWY_NAMESPACE

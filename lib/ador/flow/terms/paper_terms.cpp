@@ -17,59 +17,71 @@
 namespace ador::detail {
 namespace {
 
-// First derivatives along each axis of a grid.
+// First derivatives along each axis of a 1-D or 2-D grid.
 class Slopes {
  public:
-  explicit Slopes(const Problem& problem) : axes_(problem.grid.axes()) {
-    for (const Axis axis : axes_) {
-      taps_.push_back(
-          derivative_taps(problem.scheme.stencil, 1, problem.grid.along(axis).spacing()));
+  explicit Slopes(const Problem& problem) {
+    for (int axis = 0; axis < problem.grid.dimensions; ++axis) {
+      taps_.push_back(derivative_taps(problem.scheme.stencil, 1, problem.grid[axis].spacing()));
       gains_.push_back(largest_gain(taps_.back()));
     }
   }
 
-  [[nodiscard]] int dimensions() const { return static_cast<int>(axes_.size()); }
-  [[nodiscard]] cv::Size halo() const {
-    return {taps_[0].reach(), dimensions() == 2 ? taps_[1].reach() : 0};
-  }
+  [[nodiscard]] int dimensions() const { return static_cast<int>(taps_.size()); }
+  [[nodiscard]] int reach() const { return taps_[0].reach(); }
   [[nodiscard]] double gain(int axis) const { return gains_[axis]; }
 
   void take(const cv::Mat& plane, int axis, cv::Rect cells, cv::Mat& out) const {
-    correlate(plane, taps_[axis], axes_[axis], cells, out);
+    correlate(plane, taps_[axis], std::array{Axis::X, Axis::Y}.at(axis), cells, out);
   }
 
  private:
-  std::vector<Axis> axes_;
   std::vector<Taps> taps_;
   std::vector<double> gains_;
 };
 
-// In scalar 2-D Burgers flow, the one field is the velocity along both axes.
-const cv::Mat& velocity_along(int axis, const Tile& q) {
-  return axis == 0 ? q.planes.front() : q.planes.back();
+// Shows one slice of a piece to the kernels that images use: its rows and their halo, at full
+// width.
+void view_as_tile(const Fields& fields, const Box& layer, const Grid& grid, Tile& tile) {
+  const Box extent = fields.extent();
+  const int halo = fields.cells().low[1] - extent.low[1];
+  const Box shown = grown(layer, {0, halo, 0}).with(0, extent.range(0));
+  tile.planes.resize(fields.size());
+  for (size_t c = 0; c < fields.size(); ++c) {
+    tile.planes[c] = fields.slice(c, shown);
+  }
+  tile.cells = layer.area() - shown.area().tl();
+  tile.field = grid.cells().area() - shown.area().tl();
 }
+
+// In scalar 2-D Burgers flow, the one field is the velocity along both axes.
+size_t velocity_along(int axis, size_t fields) { return std::min<size_t>(axis, fields - 1); }
 
 class Advection : public Term {
  public:
   explicit Advection(const Problem& problem) : slopes_(problem), grid_(problem.grid) {}
 
-  [[nodiscard]] cv::Size halo() const override { return slopes_.halo(); }
+  [[nodiscard]] int halo() const override { return slopes_.reach(); }
 
-  void add_rate(const Tile& q, const StageInfo& /*now*/, double factor, Planes& out) override {
-    ensure_planes(slope_, 1, out[0]);
+  void add_rate(const Fields& q, const Box& cells, const StageInfo& /*now*/, double factor,
+                const Fields& out) override {
+    view_as_tile(q, cells, grid_, in_);
+    view_as_tile(out, cells, grid_, out_);
+    ensure_planes(slope_, 1, in_.planes[0]);
     for (size_t c = 0; c < out.size(); ++c) {
       for (int axis = 0; axis < slopes_.dimensions(); ++axis) {
-        slopes_.take(q.planes[c], axis, q.cells, slope_[0]);
-        multiply(-factor, velocity_along(axis, q), slope_[0], q.cells, out[c], Write::Add);
+        slopes_.take(in_.planes[c], axis, in_.cells, slope_[0]);
+        multiply(-factor, in_.planes[velocity_along(axis, q.size())], slope_[0], in_.cells,
+                 out_.planes[c], Write::Add);
       }
     }
   }
 
-  Maxima measure(const Tile& q, const StageInfo& /*now*/) override {
-    const cv::Rect cells = grown(q.cells, {1, slopes_.dimensions() - 1});
+  Maxima measure(const Fields& q, const Box& cells, const StageInfo& /*now*/) override {
     Maxima found;
-    for (int axis = 0; axis < slopes_.dimensions(); ++axis) {
-      found.wave_speed[axis] = largest_in(velocity_along(axis, q), cells);
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+      found.wave_speed[axis] =
+          largest_in(q, velocity_along(axis, q.size()), with_inflow(cells, grid_));
     }
     return found;
   }
@@ -77,40 +89,59 @@ class Advection : public Term {
   [[nodiscard]] Kind kind() const override { return Kind::Advection; }
 
   void add_max_rates(const Maxima& maxima, double /*time*/, MaxRates& rates) override {
-    rates.waves = {maxima.wave_speed[0] / grid_.x.spacing(),
-                   maxima.wave_speed[1] / grid_.y.spacing()};
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+      rates.waves[axis] = maxima.wave_speed[axis] / grid_[axis].spacing();
+    }
   }
 
  private:
   Slopes slopes_;
   Grid grid_;
+  Tile in_;
+  Tile out_;
   Planes slope_;
 };
 
+// The kernel works within slices. In 3-D the only such term is viscosity, which is linear, so its
+// part along z is one more pass of the same stencil.
 class DiffusionTerm : public Term {
  public:
   DiffusionTerm(const Diffusion& op, const Grid& grid, bool viscous)
       : op_(op),
         kernel_(op, grid.dimensions == 1),
-        decay_(fastest_decay(op, grid.dimensions == 1)),
-        dimensions_(grid.dimensions),
+        along_z_(derivative_taps(op.stencil, 2, grid.z.spacing())),
+        decay_(fastest_decay(op, grid.dimensions == 1) +
+               (grid.dimensions == 3 ? op.diffusion * largest_gain(along_z_) : 0)),
+        grid_(grid),
         viscous_(viscous) {}
 
-  [[nodiscard]] cv::Size halo() const override { return kernel_.halo(); }
+  [[nodiscard]] int halo() const override { return kernel_.halo().width; }
   [[nodiscard]] Kind kind() const override { return viscous_ ? Kind::Viscosity : Kind::Other; }
 
-  void add_rate(const Tile& q, const StageInfo& /*now*/, double factor, Planes& out) override {
-    component_.cells = q.cells;
-    component_.field = q.field;
-    for (size_t c = 0; c < out.size(); ++c) {
-      component_.planes[0] = q.planes[c];
-      target_[0] = out[c];
-      kernel_.add_rate(component_, factor, target_);
+  void add_rate(const Fields& q, const Box& cells, const StageInfo& /*now*/, double factor,
+                const Fields& out) override {
+    for_each_slice(cells, 1, [&](const Box& layer) {
+      view_as_tile(q, layer, grid_, in_);
+      view_as_tile(out, layer, grid_, out_);
+      for (size_t c = 0; c < out.size(); ++c) {
+        add_within_slice(c, factor);
+      }
+    });
+    for (size_t c = 0; c < out.size() && grid_.dimensions == 3; ++c) {
+      add_stencil(q, c, along_z_, 2, cells, factor * op_.diffusion, out, c);
     }
   }
 
-  Maxima measure(const Tile& q, const StageInfo& /*now*/) override {
-    return {.slope = viscous_ ? 0 : steepest_slope(q)};
+  Maxima measure(const Fields& q, const Box& cells, const StageInfo& /*now*/) override {
+    Maxima found;
+    for (size_t c = 0; c < q.size() && !viscous_; ++c) {
+      for (int axis = 0; axis < grid_.dimensions; ++axis) {
+        const double jump =
+            cv::norm(q.slice(c, cells + unit(axis)), q.slice(c, cells), cv::NORM_INF);
+        found.slope = std::max(found.slope, jump / grid_[axis].spacing());
+      }
+    }
+    return found;
   }
 
   void add_max_rates(const Maxima& maxima, double /*time*/, MaxRates& rates) override {
@@ -120,48 +151,61 @@ class DiffusionTerm : public Term {
   }
 
  private:
-  [[nodiscard]] double steepest_slope(const Tile& q) const {
-    double steepest = 0;
-    for (const cv::Mat& plane : q.planes) {
-      const auto jump = [&](cv::Point to) {
-        return cv::norm(plane(q.cells + to), plane(q.cells), cv::NORM_INF);
-      };
-      steepest = std::max({steepest, jump({1, 0}) / op_.spacing.width,
-                           dimensions_ == 2 ? jump({0, 1}) / op_.spacing.height : 0});
+  // Each component has its own edge function, so the kernel sees one at a time.
+  void add_within_slice(size_t c, double factor) {
+    component_.planes[0] = in_.planes[c];
+    component_.cells = in_.cells;
+    component_.field = in_.field;
+    if (!uses_faces(op_)) {
+      target_[0] = out_.planes[c];
+      kernel_.add_rate(component_, factor, target_);
+      return;
     }
-    return steepest;
+    // The loop over faces also writes beside its cells, where another piece may lie.
+    ensure_planes(aside_, 1, in_.planes[c]);
+    aside_[0](in_.cells) = 0;
+    kernel_.add_rate(component_, factor, aside_);
+    scale(1, aside_[0], in_.cells, out_.planes[c], Write::Add);
   }
 
   Diffusion op_;
   DiffusionKernel kernel_;
+  Taps along_z_;
   double decay_;
-  int dimensions_;
+  Grid grid_;
   bool viscous_;
-  // Each component has its own edge function, so the kernel sees one at a time.
+  Tile in_;
+  Tile out_;
   Tile component_{Planes(1)};
   Planes target_ = Planes(1);
+  Planes aside_;
 };
 
 class PressureTerm : public Term {
  public:
   explicit PressureTerm(const Problem& problem)
-      : slopes_(problem), model_(*problem.scheme.pressure) {}
+      : slopes_(problem), grid_(problem.grid), model_(*problem.scheme.pressure) {}
 
-  [[nodiscard]] cv::Size halo() const override { return slopes_.halo() * 2; }
+  [[nodiscard]] int halo() const override { return 2 * slopes_.reach(); }
 
-  void add_rate(const Tile& q, const StageInfo& /*now*/, double factor, Planes& out) override {
-    compute_tensor(q, grown(q.cells, slopes_.halo()));
-    ensure_planes(slope_, 1, out[0]);
-    for (int j = 0; j < std::ssize(out); ++j) {
+  void add_rate(const Fields& q, const Box& cells, const StageInfo& /*now*/, double factor,
+                const Fields& out) override {
+    view_as_tile(q, cells, grid_, in_);
+    view_as_tile(out, cells, grid_, out_);
+    const Index reach = grid_.all_round(slopes_.reach());
+    compute_tensor(grown(in_.cells, {reach[0], reach[1]}));
+    ensure_planes(slope_, 1, in_.planes[0]);
+    for (int j = 0; j < std::ssize(out_.planes); ++j) {
       for (int i = 0; i < slopes_.dimensions(); ++i) {
-        slopes_.take(tensor_[2 * i + j], i, q.cells, slope_[0]);
-        scale(-factor, slope_[0], q.cells, out[j], Write::Add);
+        slopes_.take(tensor_[2 * i + j], i, in_.cells, slope_[0]);
+        scale(-factor, slope_[0], in_.cells, out_.planes[j], Write::Add);
       }
     }
   }
 
-  Maxima measure(const Tile& q, const StageInfo& /*now*/) override {
-    return {.artificial_viscosity = compute_tensor(q, q.cells)};
+  Maxima measure(const Fields& q, const Box& cells, const StageInfo& /*now*/) override {
+    view_as_tile(q, cells, grid_, in_);
+    return {.artificial_viscosity = compute_tensor(in_.cells)};
   }
 
   void add_max_rates(const Maxima& maxima, double /*time*/, MaxRates& rates) override {
@@ -175,11 +219,12 @@ class PressureTerm : public Term {
 
  private:
   // Returns the largest ratio of the pressure to the velocity gradient.
-  double compute_tensor(const Tile& q, cv::Rect cells) {
-    ensure_planes(tensor_, 4, q.planes[0]);
+  double compute_tensor(cv::Rect cells) {
+    ensure_planes(tensor_, 4, in_.planes[0]);
     for (int i = 0; i < slopes_.dimensions(); ++i) {
       for (int j = 0; j < slopes_.dimensions(); ++j) {
-        slopes_.take(velocity_along(j, q), i, cells, tensor_[2 * i + j]);
+        slopes_.take(in_.planes[velocity_along(j, in_.planes.size())], i, cells,
+                     tensor_[2 * i + j]);
       }
     }
     double largest = 0;
@@ -198,14 +243,17 @@ class PressureTerm : public Term {
   }
 
   Slopes slopes_;
+  Grid grid_;
   ArtificialPressure model_;
+  Tile in_;
+  Tile out_;
   Planes tensor_;
   Planes slope_;
 };
 
 Diffusion on_grid(Diffusion op, const Problem& problem) {
   op.stencil = problem.scheme.stencil;
-  op.spacing = problem.grid.spacing();
+  op.spacing = {problem.grid.x.spacing(), problem.grid.y.spacing()};
   return op;
 }
 

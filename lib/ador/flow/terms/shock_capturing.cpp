@@ -1,14 +1,15 @@
 // The advective term of a conservation law, in conservative finite-difference form:
 //
-//     dq/dt = -(F[i + 1/2] - F[i - 1/2]) / dx - (G[j + 1/2] - G[j - 1/2]) / dy
+//     dq/dt = -(F[i + 1/2] - F[i - 1/2]) / dx - (G[j + 1/2] - G[j - 1/2]) / dy - ...
 //
-// The equation's `Sweeper` finds the fluxes. This file gives it blocks of cells, an axis at a time.
+// The equation's `Sweeper` finds the fluxes. This file gives it blocks of cells, an axis and a
+// slice at a time.
 #include "ador/flow/terms/shock_capturing.hpp"
 
 #include <numeric>
 #include <opencv2/core.hpp>
 
-#include "ador/diffusion/plane_ops.hpp"
+#include "ador/flow/schemes/axis_sums.hpp"
 #include "ador/flow/schemes/sweep.hpp"
 
 namespace ador::detail {
@@ -36,26 +37,14 @@ double smooth_strength_of(const EdgeFunction& edge) {
 }
 
 // The fields in the order that a law wants: with the velocity along the sweep in the place of `u`.
-std::array<size_t, kMaxFields> field_order(const Equation& equation, Axis axis) {
+std::array<size_t, kMaxFields> field_order(const Equation& equation, int axis) {
   std::array<size_t, kMaxFields> order{};
   std::iota(order.begin(), order.end(), 0);
-  const std::optional<size_t> u = equation.velocity_along(Axis::X);
+  const std::optional<size_t> u = equation.velocity_along(0);
   if (const std::optional<size_t> along = equation.velocity_along(axis); u && along) {
     std::swap(order[*u], order[*along]);
   }
   return order;
-}
-
-// `out += sums`, and `sums = 0`.
-void add_and_clear(cv::Mat& sums, cv::Rect cells, cv::Mat& out) {
-  for (int y = cells.y; y < cells.br().y; ++y) {
-    double* from = sums.ptr<double>(y) + cells.x;
-    double* to = out.ptr<double>(y) + cells.x;
-    for (int x = 0; x < cells.width; ++x) {
-      to[x] += from[x];
-      from[x] = 0;
-    }
-  }
 }
 
 class ShockCapturing : public Term {
@@ -64,12 +53,13 @@ class ShockCapturing : public Term {
       : edge_(problem.scheme.edge), grid_(problem.grid) {
     const Stencil& stencil = problem.scheme.stencil;
     const Equation equation = equation_of(problem);
-    for (const Axis axis : problem.grid.axes()) {
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
       sweepers_.push_back(equation.make_sweeper(axis));
       orders_.push_back(field_order(equation, axis));
-      sweeps_.push_back({.axis = axis,
-                         .is_planar = problem.grid.dimensions == 2,
-                         .spacing = problem.grid.along(axis).spacing(),
+      sweeps_.push_back({.longest_side = std::ranges::max(grid_.cells().high.val),
+                         .axis = axis == 0 ? Axis::X : Axis::Y,
+                         .has_transverse = grid_.dimensions > 1,
+                         .spacing = grid_[axis].spacing(),
                          .edge = problem.scheme.method == Scheme::Method::Weno ? nullptr : &edge_,
                          .smooth_strength = smooth_strength_of(edge_),
                          .central = flux_weights(stencil),
@@ -77,61 +67,49 @@ class ShockCapturing : public Term {
                                              ? flux_weights(Stencil::dsc(Sweep::kMinHalo))
                                              : std::vector<double>()});
     }
+    // Two numbers add up alike in either order, so two axes can share their sums.
+    for (int axis = 0; axis < (grid_.dimensions == 3 ? 3 : 1); ++axis) {
+      const Index size(SweepScratch::kWidth, SweepScratch::kHeight,
+                       axis == 2 ? SweepScratch::kHeight : 1);
+      sums_.emplace_back(equation.size(), Box{{}, size});
+    }
+    ends_.values.fill(std::vector<Values>(SweepScratch::kWidth));
   }
 
-  [[nodiscard]] cv::Size halo() const override {
-    return {sweeps_[0].halo(), sweeps_.size() == 2 ? sweeps_[1].halo() : 0};
-  }
-
+  [[nodiscard]] int halo() const override { return sweeps_[0].halo(); }
   [[nodiscard]] Kind kind() const override { return Kind::Advection; }
 
-  // Two axes are summed before they are added to `out`, which keeps symmetry about a diagonal
-  // exact.
-  void add_rate(const Tile& q, const StageInfo& now, double factor, Planes& out) override {
-    prepare_sweeps(q, now, factor);
-    const std::span<const Sweep> sweeps =
-        now.split_axis ? std::span(sweeps_).subspan(static_cast<size_t>(*now.split_axis), 1)
-                       : std::span(sweeps_);
-    const bool is_summed = sweeps.size() > 1;
-    if (is_summed) {
-      ensure_planes(sums_, static_cast<int>(out.size()), q.planes[0]);
-    }
-    const int width = sweeps_.size() == 1 ? SweepScratch::kLength : SweepScratch::kWidth;
-    for (int x = q.cells.x; x < q.cells.br().x; x += width) {
-      const cv::Rect block = cv::Rect(x, q.cells.y, width, q.cells.height) & q.cells;
-      cv::Rect touched;
-      for (const Sweep& sweep : sweeps) {
-        const bool has_ends = !grid_.along(sweep.axis).periodic;
-        touched |= sweepers_[static_cast<size_t>(sweep.axis)]->add_divergence(
-            sweep, oriented(q.planes, sweep.axis), block,
-            oriented(is_summed ? sums_ : out, sweep.axis), scratch_, has_ends ? &ends_ : nullptr);
-        if (has_ends) {
-          add_ends_to_budget(sweep, block, out.size(), now.weight * factor);
-        }
-      }
-      for (size_t c = 0; c < out.size() && is_summed && !touched.empty(); ++c) {
-        add_and_clear(sums_[c], touched, out[c]);
+  void add_rate(const Fields& q, const Box& cells, const StageInfo& now, double factor,
+                const Fields& out) override {
+    prepare_sweeps(now, factor);
+    const int width = grid_.dimensions == 1 ? SweepScratch::kLength : SweepScratch::kWidth;
+    for (int x = cells.low[0]; x < cells.high[0]; x += width) {
+      const Box block = cells.with(0, {x, std::min(x + width, cells.high[0])});
+      if (now.split_axis || grid_.dimensions == 1) {
+        sweep_along(now.split_axis.value_or(0), q, block, out);
+      } else {
+        sweep_all_axes(q, block, out);
       }
     }
   }
 
-  Maxima measure(const Tile& q, const StageInfo& now) override {
-    // The nearest ghost cells count, since their waves enter in this step.
-    const cv::Rect cells = grown(q.cells, {1, sweeps_.size() == 2 ? 1 : 0});
+  Maxima measure(const Fields& q, const Box& cells, const StageInfo& now) override {
     Maxima found;
-    for (size_t axis = 0; axis < sweeps_.size(); ++axis) {
-      Sweep& sweep = sweeps_[axis];
-      sweep.vacuum = now.rates.vacuum;
-      found.wave_speed[axis] =
-          sweepers_[axis]->max_wave_speed(sweep, oriented(q.planes, sweep.axis), cells);
-    }
-    for (size_t c = 0; sweepers_[0]->needs_value_range() && c < q.planes.size(); ++c) {
-      double lowest = 0;
-      double highest = 0;
-      cv::minMaxLoc(q.planes[c](cells), &lowest, &highest);
-      found.negated_lowest = std::max(found.negated_lowest, -lowest);
-      found.highest = std::max(found.highest, highest);
-    }
+    for_each_slice(with_inflow(cells, grid_), 1, [&](const Box& layer) {
+      for (int axis = 0; axis < grid_.dimensions; ++axis) {
+        sweeps_[axis].vacuum = now.rates.vacuum;
+        const double speed = sweepers_[axis]->max_wave_speed(
+            sweeps_[axis], oriented(q, axis, {layer.low}), {{}, layer.area().size()});
+        found.wave_speed[axis] = std::max(found.wave_speed[axis], speed);
+      }
+      for (size_t c = 0; sweepers_[0]->needs_value_range() && c < q.size(); ++c) {
+        double lowest = 0;
+        double highest = 0;
+        cv::minMaxLoc(q.slice(c, layer), &lowest, &highest);
+        found.negated_lowest = std::max(found.negated_lowest, -lowest);
+        found.highest = std::max(found.highest, highest);
+      }
+    });
     return found;
   }
 
@@ -150,53 +128,88 @@ class ShockCapturing : public Term {
   }
 
  private:
-  void add_ends_to_budget(const Sweep& sweep, cv::Rect block, size_t fields, double factor) {
-    const cv::Range along_boundary =
-        sweep.axis == Axis::X ? cv::Range(block.y, block.br().y) : cv::Range(block.x, block.br().x);
+  // The axes are summed before they are added to `out`, so that permuting them permutes the result
+  // exactly. The sums along z wait for the whole block, and the others for one slice.
+  void sweep_all_axes(const Fields& q, const Box& block, const Fields& out) {
+    Box along_z;
+    if (grid_.dimensions == 3) {
+      sums_.back().move_to(block.low);
+      along_z = sweep_along(2, q, block, sums_.back());
+    }
+    for_each_slice(block, 1, [&](const Box& layer) {
+      Box touched = along_z & layer;
+      for (int axis = 0; axis < 2; ++axis) {
+        Fields& sums = sums_[axis % sums_.size()];
+        sums.move_to(layer.low);
+        touched = touched | sweep_along(axis, q, layer, sums);
+      }
+      add_and_clear(sums_, touched, out);
+    });
+  }
+
+  // Returns a box around the cells that it wrote.
+  Box sweep_along(int axis, const Fields& q, const Box& block, const Fields& out) {
+    Sweep& sweep = sweeps_[axis];
+    const int row_axis = row_axis_for(axis);
+    const cv::Rect area(0, 0, block.length(0), block.length(row_axis));
+    sweep.end_faces = {-block.low[axis], grid_[axis].count - block.low[axis]};
+    const bool has_ends =
+        !grid_[axis].periodic && (block.low[axis] == 0 || block.high[axis] == grid_[axis].count);
+    Box touched;
+    for_each_slice(block, row_axis, [&](const Box& layer) {
+      sweep.place = {layer.low, row_axis};
+      const cv::Rect written = sweepers_[axis]->add_divergence(
+          sweep, oriented(q, axis, sweep.place), area, oriented(out, axis, sweep.place), scratch_,
+          has_ends ? &ends_ : nullptr);
+      touched = touched | Box{sweep.place.cell_at(written.tl()),
+                              sweep.place.cell_at(written.br()) + unit(kMaxAxes - row_axis)};
+      if (has_ends) {
+        add_ends_to_budget(axis, area, q.size());
+      }
+    });
+    return touched;
+  }
+
+  void add_ends_to_budget(int axis, cv::Rect area, size_t fields) {
+    const Sweep& sweep = sweeps_[axis];
     for (int end = 0; end < 2; ++end) {
-      if (sweep.along_axis(end == 0 ? block.tl() : block.br()) != sweep.end_face(end)) {
+      if (sweep.along_axis(end == 0 ? area.tl() : area.br()) != sweep.end_faces[end]) {
         continue;
       }
-      const double inward = (end == 0 ? factor : -factor) / sweep.spacing;
-      for (int position = along_boundary.start; position < along_boundary.end; ++position) {
+      const double inward = (end == 0 ? weight_ : -weight_) / sweep.spacing;
+      for (int position = 0; position < (axis == 0 ? area.height : area.width); ++position) {
         for (size_t c = 0; c < fields; ++c) {
-          budget.add(orders_[static_cast<size_t>(sweep.axis)][c],
-                     inward * ends_.values[end][position][c]);
+          budget.add(orders_[axis][c], inward * ends_.values[end][position][c]);
         }
       }
     }
   }
 
-  void prepare_sweeps(const Tile& q, const StageInfo& now, double factor) {
-    for (auto& values : ends_.values) {
-      values.resize(grid_.dimensions == 1
-                        ? 1
-                        : std::max(q.planes[0].cols, SweepScratch::kHeight) + 2 * Sweep::kMaxHalo);
-    }
-    for (const auto& sweeper : sweepers_) {
-      sweeper->set_value_range(now.rates.lowest, now.rates.highest);
-    }
-    const double waves = now.rates.waves[0] + now.rates.waves[1];
-    for (Sweep& sweep : sweeps_) {
-      const double own = now.rates.waves[static_cast<int>(sweep.axis)];
-      const double over_share = own > 0 ? waves / own : static_cast<double>(sweeps_.size());
+  void prepare_sweeps(const StageInfo& now, double factor) {
+    weight_ = now.weight * factor;
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+      sweepers_[axis]->set_value_range(now.rates.lowest, now.rates.highest);
+      const double own = now.rates.waves[axis];
+      const double over_share = own > 0 ? now.rates.all_waves() / own : grid_.dimensions;
+      Sweep& sweep = sweeps_[axis];
       sweep.factor = -factor;
       sweep.is_one_step = now.split_axis.has_value();
       sweep.step_ratio = now.euler_step / sweep.spacing * (sweep.is_one_step ? 1 : over_share);
       sweep.lowest = now.rates.lowest;
       sweep.highest = now.rates.highest;
       sweep.vacuum = now.rates.vacuum;
-      sweep.field = q.field;
     }
   }
 
-  [[nodiscard]] FieldPointers oriented(const Planes& planes, Axis axis) const {
-    FieldPointers components{.row = static_cast<ptrdiff_t>(planes[0].step1())};
-    for (size_t c = 0; c < planes.size(); ++c) {
-      components.origins[c] =
-          reinterpret_cast<double*>(planes[orders_[static_cast<size_t>(axis)][c]].data);
+  [[nodiscard]] FieldPointers oriented(const Fields& fields, int axis,
+                                       const SlicePlace& place) const {
+    FieldPointers pointers{
+        .row = fields.stride(place.row_axis),
+        .slice = grid_.dimensions == 3 ? fields.stride(kMaxAxes - place.row_axis) : 0};
+    for (size_t c = 0; c < fields.size(); ++c) {
+      pointers.origins[c] = fields.at(orders_[axis][c], place.corner);
     }
-    return components;
+    return pointers;
   }
 
   EdgeFunction edge_;
@@ -207,7 +220,8 @@ class ShockCapturing : public Term {
   std::vector<std::array<size_t, kMaxFields>> orders_;
   SweepScratch scratch_;
   BoundaryFluxes ends_;
-  Planes sums_;  // zero between blocks
+  double weight_ = 0;         // of this stage's fluxes in the budget
+  std::vector<Fields> sums_;  // zero between blocks
 };
 
 }  // namespace

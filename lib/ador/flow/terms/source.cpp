@@ -1,4 +1,4 @@
-// Source terms from the user's formulas, `q_t = ... + S(x, y, t, w)`. They are explicit, so the
+// Source terms from the user's formulas, `q_t = ... + S(x, y, z, t, w)`. They are explicit, so the
 // time step is limited by their Jacobian `dS/dq`, which is estimated by finite differences.
 #include "ador/flow/terms/source.hpp"
 
@@ -31,14 +31,16 @@ class Source : public Term {
     }
   }
 
-  [[nodiscard]] cv::Size halo() const override { return {}; }
+  [[nodiscard]] int halo() const override { return 0; }
 
-  void add_rate(const Tile& q, const StageInfo& now, double factor, Planes& out) override {
-    for (int y = q.cells.y; y < q.cells.br().y; ++y) {
-      evaluate_row(q, y, now.time, rates_);
-      for (int i = 0; i < q.cells.width; ++i) {
-        const cv::Point cell(q.cells.x + i, y);
-        const Values before = values_at(out, cell);
+  void add_rate(const Fields& q, const Box& cells, const StageInfo& now, double factor,
+                const Fields& out) override {
+    set_columns(cells.range(0));
+    for_each_row(cells, [&](const Index& first) {
+      evaluate_row(q, first, now.time, rates_);
+      for (int i = 0; i < width(); ++i) {
+        const Index cell = first + unit(0) * i;
+        const Values before = out.values_at(cell);
         Values after = before;
         for (const auto& [c, formula] : formulas_) {
           after[c] += factor * rates_[c][i];
@@ -46,26 +48,26 @@ class Source : public Term {
         if (now.makes_state && equation_.limit_source && after != before) {
           after = equation_.limit_source(before, after);
         }
-        set_values(out, cell, after);
+        out.set_values(cell, after);
         for (size_t c = 0; c < out.size(); ++c) {
           budget.add(c, now.weight * (after[c] - before[c]));
         }
       }
-    }
+    });
   }
 
-  Maxima measure(const Tile& q, const StageInfo& now) override {
-    const double time = now.time;
+  Maxima measure(const Fields& q, const Box& cells, const StageInfo& now) override {
     Maxima found;
-    for (int y = q.cells.y; y < q.cells.br().y; ++y) {
-      evaluate_row(q, y, time, rates_);
+    set_columns(cells.range(0));
+    for_each_row(cells, [&](const Index& first) {
+      evaluate_row(q, first, now.time, rates_);
       for (const auto& [c, formula] : formulas_) {
-        find_jacobian(q, y, time, c);
+        find_jacobian(q, first, now.time, c);
       }
-      for (int i = 0; i < q.cells.width; ++i) {
-        measure_cell(values_at(q.planes, {q.cells.x + i, y}), i, found);
+      for (int i = 0; i < width(); ++i) {
+        measure_cell(q.values_at(first + unit(0) * i), i, found);
       }
-    }
+    });
     return found;
   }
 
@@ -84,22 +86,32 @@ class Source : public Term {
 
   static constexpr double kPerturbation = 1e-4;
 
+  [[nodiscard]] int width() const { return static_cast<int>(x_.size()); }
+
+  void set_columns(cv::Range columns) {
+    x_.resize(columns.size());
+    for (int i = 0; i < width(); ++i) {
+      x_[i] = grid_.x.at(columns.start + i);
+    }
+    primitive_.fill(x_);
+  }
+
   // One column of the Jacobian, `|dS/dq[by]|`, on this row. If the one-sided difference crosses a
   // jump, the other side is tried too and the smaller is kept, so that a threshold in a formula is
   // not taken for stiffness.
-  void find_jacobian(const Tile& q, int y, double time, int by) {
-    const auto* field = q.planes[by].ptr<double>(y, q.cells.x);
+  void find_jacobian(const Fields& q, const Index& first, double time, int by) {
+    const auto* field = q.at(by, first);
     for (const auto& [c, formula] : formulas_) {
-      jacobian_[by][c].assign(q.cells.width, uses_state_ ? NAN : 0);
+      jacobian_[by][c].assign(width(), uses_state_ ? NAN : 0);
     }
     bool has_jumps = uses_state_;
     for (const double perturbation : {-kPerturbation, kPerturbation}) {
       if (!std::exchange(has_jumps, false)) {
         return;
       }
-      evaluate_row(q, y, time, perturbed_rates_, by, perturbation);
+      evaluate_row(q, first, time, perturbed_rates_, by, perturbation);
       for (const auto& [c, formula] : formulas_) {
-        for (int i = 0; i < q.cells.width; ++i) {
+        for (int i = 0; i < width(); ++i) {
           const double size = std::abs(rates_[c][i]);
           const double change = std::abs(perturbed_rates_[c][i] - rates_[c][i]);
           const bool is_jump = !(change <= size / 100);
@@ -146,15 +158,10 @@ class Source : public Term {
   }
 
   // Evaluates the sources, with field `perturbed` multiplied by `1 + perturbation`.
-  void evaluate_row(const Tile& q, int y, double time, Rows& rates, int perturbed = 0,
-                    double perturbation = 0) {
-    const cv::Point first = cv::Point(q.cells.x, y) - q.field.tl();
-    if (x_.empty()) {
-      x_ = grid_.x.positions({first.x, first.x + q.cells.width});
-      primitive_.fill(x_);
-    }
-    for (int i = 0; i < q.cells.width && uses_state_; ++i) {
-      Values state = values_at(q.planes, {q.cells.x + i, y});
+  void evaluate_row(const Fields& q, const Index& first, double time, Rows& rates,
+                    int perturbed = 0, double perturbation = 0) {
+    for (int i = 0; i < width() && uses_state_; ++i) {
+      Values state = q.values_at(first + unit(0) * i);
       state[perturbed] += perturbation * state[perturbed];
       const Values primitive = equation_.to_primitive(state);
       for (int c = 0; c < equation_.size(); ++c) {
@@ -162,11 +169,13 @@ class Source : public Term {
         primitive_[c][i] = has_sign ? std::max(primitive[c], 0.0) : primitive[c];
       }
     }
-    const double height = grid_.at(first).y;
-    const Rows& w = primitive_;
+    const cv::Vec3d place = grid_.at(first);
+    std::array variables = variables_at(place, time);
+    variables[0] = x_;
+    std::ranges::copy(primitive_, &variables[Region::kTime + 1]);
     for (const auto& [c, formula] : formulas_) {
       rates[c].resize(x_.size());
-      formula({x_, {&height, 1}, {&time, 1}, w[0], w[1], w[2], w[3]}, rates[c]);
+      formula(variables, rates[c]);
     }
   }
 
@@ -174,7 +183,7 @@ class Source : public Term {
   Equation equation_;
   std::vector<std::pair<int, Formula>> formulas_;
   bool uses_state_ = false;
-  // One row. All bands have the same columns.
+  // One row.
   std::vector<double> x_;
   Rows primitive_;
   Rows rates_;

@@ -29,9 +29,13 @@ Terms terms_of(const Problem& problem) {
   return terms;
 }
 
-double largest_in(const cv::Mat& plane, cv::Rect cells) {
-  return std::isnan(cv::sum(plane(cells))[0]) ? std::numeric_limits<double>::infinity()
-                                              : cv::norm(plane(cells), cv::NORM_INF);
+Box with_inflow(const Box& cells, const Grid& grid) {
+  Box more = cells;
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    more.low[axis] -= cells.low[axis] == 0 ? 1 : 0;
+    more.high[axis] += cells.high[axis] == grid[axis].count ? 1 : 0;
+  }
+  return more;
 }
 
 }  // namespace ador::detail

@@ -7,7 +7,6 @@
 #include <optional>
 #include <vector>
 
-#include "ador/core/tiles.hpp"
 #include "ador/flow/equations/equation.hpp"
 #include "ador/flow/mesh/budget.hpp"
 
@@ -15,7 +14,8 @@ namespace ador::detail {
 
 /// The maximum rates of change of a state, per unit time. The step is the CFL number over `total`.
 struct MaxRates {
-  std::array<double, 2> waves{};  ///< the largest wave speed over the spacing, along x and along y
+  std::array<double, kMaxAxes>
+      waves{};  ///< the largest wave speed over the spacing, along each axis
   double diffusion = 0;
   double sources = 0;
 
@@ -26,8 +26,9 @@ struct MaxRates {
 
   bool is_split = false;  ///< whether the axes take turns, so that each has the whole CFL number
 
+  [[nodiscard]] double all_waves() const { return sum_over_axes(waves[0], waves[1], waves[2]); }
   [[nodiscard]] double advection() const {
-    return is_split ? std::max(waves[0], waves[1]) : waves[0] + waves[1];
+    return is_split ? std::ranges::max(waves) : all_waves();
   }
   [[nodiscard]] double total() const { return advection() + diffusion + sources; }
 };
@@ -35,7 +36,7 @@ struct MaxRates {
 /// What the terms measure to find those rates. Every member is a maximum over cells, so the result
 /// does not depend on how the grid is split between threads and ranks.
 struct Maxima {
-  std::array<double, 2> wave_speed{};
+  std::array<double, kMaxAxes> wave_speed{};
   double negated_lowest = -std::numeric_limits<double>::infinity();
   double highest = -std::numeric_limits<double>::infinity();
   double slope = 0;                 ///< between neighbouring cells
@@ -55,11 +56,11 @@ struct StageInfo {
   bool makes_state = false;  ///< whether the output is a state, rather than a rate
   int64_t steps = 0;         ///< how many the run has taken
   /// Set if advection acts along this axis alone, with its flux averaged over the whole step.
-  std::optional<Axis> split_axis;
+  std::optional<int> split_axis;
 };
 
-/// One term of `dq/dt`. It sees a band of rows whose ghost cells are filled. It owns scratch
-/// memory, so each thread has its own.
+/// One term of `dq/dt`. It sees a piece of the grid, of up to 32 rows and slices, with valid cells
+/// around it. It owns scratch memory, so each thread has its own.
 class Term {
  public:
   Term() = default;
@@ -67,14 +68,15 @@ class Term {
   Term& operator=(const Term&) = delete;
   virtual ~Term() = default;
 
-  [[nodiscard]] virtual cv::Size halo() const = 0;
+  [[nodiscard]] virtual int halo() const = 0;
 
-  /// `out += factor * rate` on `q.cells`. It may overwrite the rest of those rows of `out`.
-  virtual void add_rate(const Tile& q, const StageInfo& now, double factor, Planes& out) = 0;
+  /// `out += factor * rate` on `cells`. It may run on to the end of a vector.
+  virtual void add_rate(const Fields& q, const Box& cells, const StageInfo& now, double factor,
+                        const Fields& out) = 0;
 
   /// Sets the members that it needs, to infinity or NaN if it cannot work on this state. Of `now`,
   /// only the time and the vacuum are set.
-  virtual Maxima measure(const Tile& q, const StageInfo& now) = 0;
+  virtual Maxima measure(const Fields& q, const Box& cells, const StageInfo& now) = 0;
 
   /// Adds its share of `rates`, given the maxima of the whole grid at this time.
   virtual void add_max_rates(const Maxima& maxima, double time, MaxRates& rates) = 0;
@@ -94,7 +96,8 @@ Terms terms_of(const Problem& problem);
 /// The explicit steppers damp `dq/dt = -k q` stably up to about this `k dt`.
 inline constexpr double kRealAxisLimit = 2.5;
 
-/// The largest magnitude in `cells`; infinite if any is not a number.
-double largest_in(const cv::Mat& plane, cv::Rect cells);
+/// `cells`, and where they end with the grid, the nearest ghost cells, whose waves enter in this
+/// step.
+Box with_inflow(const Box& cells, const Grid& grid);
 
 }  // namespace ador::detail

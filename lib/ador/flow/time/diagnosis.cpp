@@ -13,31 +13,29 @@ struct WorstCell {
   std::string description;
 };
 
-WorstCell worst_cell_in(const System& system, const Planes& state) {
+WorstCell worst_cell_in(const System& system, const Fields& state) {
   const Equation& equation = system.equation();
-  const Layout& layout = system.layout();
-  const auto place_of = [&](cv::Point at) {
-    return system.problem().grid.place_of(at - layout.field.tl());
-  };
+  const Grid& grid = system.problem().grid;
   WorstCell worst;
-  for (cv::Point at = layout.interior.tl(); at.y < layout.interior.br().y; ++at.y) {
-    for (at.x = layout.interior.x; at.x < layout.interior.br().x; ++at.x) {
-      const Values primitive = equation.to_primitive(values_at(state, at));
-      if (const auto fault = equation.fault_in(primitive)) {
-        return {std::numeric_limits<double>::infinity(), text(*fault, " at ", place_of(at))};
-      }
-      for (int c = 0; c < equation.size(); ++c) {
-        // A field that must be positive also fails by nearing 0.
-        const bool is_low =
-            equation.components[c].sign == Component::Sign::Positive && primitive[c] < 1;
-        const double magnitude = is_low ? 1 / primitive[c] : std::abs(primitive[c]);
-        if (magnitude > worst.magnitude) {
-          worst = {magnitude, text(equation.components[c].name, " has reached ", primitive[c],
-                                   " at ", place_of(at))};
-        }
+  for_each_cell(system.cells(), [&](const Index& at) {
+    if (std::isinf(worst.magnitude)) {
+      return;
+    }
+    const Values primitive = equation.to_primitive(state.values_at(at));
+    if (const auto fault = equation.fault_in(primitive)) {
+      worst = {std::numeric_limits<double>::infinity(), text(*fault, " at ", grid.place_of(at))};
+    }
+    for (int c = 0; c < equation.size(); ++c) {
+      // A field that must be positive also fails by nearing 0.
+      const bool is_low =
+          equation.components[c].sign == Component::Sign::Positive && primitive[c] < 1;
+      const double magnitude = is_low ? 1 / primitive[c] : std::abs(primitive[c]);
+      if (magnitude > worst.magnitude) {
+        worst = {magnitude, text(equation.components[c].name, " has reached ", primitive[c], " at ",
+                                 grid.place_of(at))};
       }
     }
-  }
+  });
   return worst;
 }
 
@@ -65,7 +63,7 @@ std::optional<std::string> remedy_in_scheme(const Problem& problem, const Steppi
 
 }  // namespace
 
-std::string describe_failure(const System& system, const Planes& state) {
+std::string describe_failure(const System& system, const Fields& state) {
   Communicator& communicator = system.partition().communicator();
   WorstCell cell = worst_cell_in(system, state);
   double worst = cell.magnitude;

@@ -8,7 +8,7 @@
 namespace ador::detail {
 
 /// The first cell that is not physical, or failing that the largest value. All ranks must call it.
-std::string describe_failure(const System& system, const Planes& state);
+std::string describe_failure(const System& system, const Fields& state);
 
 /// The term that makes these rates infinite, as in "a source".
 std::string non_finite_term(const MaxRates& rates);

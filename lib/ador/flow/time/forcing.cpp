@@ -16,69 +16,63 @@ constexpr double kStepsPerCurve = 16;
 constexpr double kRounding = std::numeric_limits<double>::epsilon();
 
 // The cells beside one side of the grid, on which its formulas act.
-cv::Rect cells_beside(const Grid& grid, int side) {
-  constexpr int kDepth = Sweep::kMinHalo;
-  const cv::Rect all = grid.cells();
-  const int start =
-      side == kLeft || side == kBottom ? -kDepth : (side == kRight ? all.width : all.height) - 1;
-  return side < kBottom ? cv::Rect(start, 0, kDepth + 1, all.height)
-                        : cv::Rect(0, start, all.width, kDepth + 1);
+Box cells_beside(const Grid& grid, int side) {
+  const int axis = side / 2;
+  const Box last = grid.cells().end_layer(axis, side % 2);
+  return last | (last + unit(axis) * (side % 2 == 0 ? -Sweep::kMinHalo : Sweep::kMinHalo));
 }
 
 }  // namespace
 
 Forcing::Forcing(const Problem& problem, double cfl)
     : grid_(problem.grid), has_fixed_step_(problem.time.dt) {
-  const auto add = [&](const Formula& formula, cv::Rect cells, bool along_x, bool along_y) {
+  const auto add = [&](const Formula& formula, const Box& cells, const cv::Vec3d& front_reach) {
     if (formula && formula.uses(Region::kTime)) {
-      inputs_.push_back(
-          {formula,
-           cells,
-           {along_x ? cfl * grid_.x.spacing() : 0, along_y ? cfl * grid_.y.spacing() : 0}});
+      inputs_.push_back({formula, cells, front_reach});
     }
   };
+  cv::Vec3d reach;
+  for (int axis = 0; axis < grid_.dimensions; ++axis) {
+    reach[axis] = cfl * grid_[axis].spacing();
+  }
   for (const auto& [name, formula] : problem.sources) {
-    add(formula, grid_.cells(), true, true);
+    add(formula, grid_.cells(), reach);
   }
   for (int side = 0; side < 2 * grid_.dimensions; ++side) {
+    cv::Vec3d along_side = reach;
+    along_side[side / 2] = 0;
     for (const Segment& segment : problem.sides[side]) {
-      add(segment.where, cells_beside(grid_, side), side >= kBottom, side < kBottom);
+      add(segment.where, cells_beside(grid_, side), along_side);
       for (const auto& [name, formula] : segment.values) {
-        add(formula, cells_beside(grid_, side), side >= kBottom, side < kBottom);
+        add(formula, cells_beside(grid_, side), along_side);
       }
     }
   }
 }
 
-Variation Forcing::variation_on(const Input& input, cv::Rect cells, double from, double to,
+Variation Forcing::variation_on(const Input& input, const Box& cells, double from, double to,
                                 double steps) const {
-  const cv::Point2d low = grid_.at(cells.tl());
-  const cv::Point2d high = grid_.at(cells.br() - cv::Point(1, 1));
+  const cv::Vec3d low = grid_.at(cells.low);
+  const cv::Vec3d high = grid_.at(cells.high - Index::all(1));
   return input.formula.variation_over(
-      {{low.x, low.y, from},
-       {high.x, high.y, to},
-       {steps * input.front_reach[0], steps * input.front_reach[1]}});
+      {{low[0], low[1], low[2], from}, {high[0], high[1], high[2], to}, steps * input.front_reach});
 }
 
 // Interval bounds over many cells are loose, so it bisects, and a fault counts only if it is found
 // on one cell.
-bool Forcing::has_fault_in(const Input& input, cv::Rect cells, Fault fault, double from, double to,
-                           double steps) const {
+bool Forcing::has_fault_in(const Input& input, const Box& cells, Fault fault, double from,
+                           double to, double steps) const {
   if (variation_on(input, cells, from, to, steps).fault < fault) {
     return false;
   }
-  if (cells.size() == cv::Size(1, 1)) {
+  if (cells.count() == 1) {
     return true;
   }
-  cv::Rect first = cells;
-  cv::Rect second = cells;
-  if (cells.width > cells.height) {
-    second.x += first.width /= 2;
-    second.width -= first.width;
-  } else {
-    second.y += first.height /= 2;
-    second.height -= first.height;
-  }
+  const Index size = cells.size();
+  const auto longest = static_cast<int>(std::ranges::max_element(size.val) - size.val);
+  Box first = cells;
+  Box second = cells;
+  first.high[longest] = second.low[longest] = cells.low[longest] + size[longest] / 2;
   return has_fault_in(input, first, fault, from, to, steps) ||
          has_fault_in(input, second, fault, from, to, steps);
 }

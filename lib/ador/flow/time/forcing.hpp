@@ -23,13 +23,13 @@ class Forcing {
  private:
   struct Input {
     Formula formula;
-    cv::Rect cells;
-    std::array<double, 2> front_reach;
+    Box cells;
+    cv::Vec3d front_reach;
   };
 
-  [[nodiscard]] Variation variation_on(const Input& input, cv::Rect cells, double from, double to,
+  [[nodiscard]] Variation variation_on(const Input& input, const Box& cells, double from, double to,
                                        double steps) const;
-  [[nodiscard]] bool has_fault_in(const Input& input, cv::Rect cells, Variation::Fault fault,
+  [[nodiscard]] bool has_fault_in(const Input& input, const Box& cells, Variation::Fault fault,
                                   double from, double to, double steps) const;
   [[nodiscard]] bool has(Variation::Fault fault, double from, double to, double steps = 1) const;
   [[nodiscard]] bool is_resolved(double time, double dt, double until) const;

@@ -8,8 +8,8 @@ History record_history(const Problem& problem, const Progress& progress, Keep ke
   validate(problem);
   const Grid& grid = problem.grid;
   const size_t frames = keep == Keep::EveryFrame ? problem.time.outputs.size() + 1 : 1;
-  const double kept = 2 * 8.0 * equation_of(problem).size() * grid.x.count * grid.y.count *
-                      static_cast<double>(frames);
+  const double kept =
+      2 * 8.0 * equation_of(problem).size() * grid.cells().count() * static_cast<double>(frames);
   require(kept < memory, "keeping ", frames, " frames of this grid needs ",
           memory_shortfall(kept, memory), "; use fewer cells or outputs");
   History history{problem};
@@ -19,10 +19,7 @@ History record_history(const Problem& problem, const Progress& progress, Keep ke
     if (keep == Keep::LastFrame && simulation.time() < problem.time.end) {
       return;
     }
-    Frame& frame = history.frames.emplace_back(simulation.frame());
-    for (NamedField& field : frame.conserved) {
-      field.values = field.values.clone();
-    }
+    const Frame& frame = history.frames.emplace_back(simulation.frame());
     history.errors.push_back(errors_of(frame.fields,
                                        exact ? exact->at(frame.time, grid.cells()) : NamedFields(),
                                        frame.dry_threshold));

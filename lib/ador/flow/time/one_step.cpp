@@ -1,10 +1,9 @@
 // Operator splitting (Strang, SIAM J. Numer. Anal. 5, 1968). Advection along one axis takes a whole
 // step in one sweep, since its flux is averaged over the step. With `S` for half a step of the
-// sources and viscosity, a step is `S X Y S`, and the next `S Y X S`.
+// sources and viscosity, a step is `S X Y Z S`, and the next `S Z Y X S`.
 #include "ador/flow/time/one_step.hpp"
 
 #include <numbers>
-#include <utility>
 
 namespace ador::detail {
 namespace {
@@ -19,59 +18,53 @@ class OneStep {
  public:
   explicit OneStep(System& system)
       : system_(system),
-        axes_(system.problem().grid.axes()),
+        axes_(system.problem().grid.dimensions),
         has_other_terms_(system.has_terms_in(System::Part::NonAdvective)),
-        first_(has_other_terms_ || axes_.size() > 1 ? system.make_state() : Planes()),
-        second_(has_other_terms_ ? system.make_state() : Planes()) {}
+        spare_(has_other_terms_ || axes_ > 1 ? system.make_state() : Fields()),
+        between_(has_other_terms_ ? system.make_state() : Fields()) {}
 
-  void operator()(const Planes& q, StageInfo now, Planes& next) {
+  void operator()(const Fields& q, const StageInfo& now, const Fields& next) const {
+    // Each part of the step writes one of two states in turn, and the last writes `next`.
+    const int parts = axes_ + (has_other_terms_ ? 2 : 0);
+    const auto state_after = [&](int done) -> const Fields& {
+      return done == 0 ? q : ((parts - done) % 2 == 0 ? next : spare_);
+    };
     Boundaries& boundaries = system_.boundaries();
-    const double half = now.dt / 2;
-    // The states take turns, so that the last sweep leaves the one that is needed next.
-    Planes* from = &start_;
-    Planes* to = has_other_terms_ ? &second_ : &next;
-    Planes* other = &first_;
-    if (axes_.size() % 2 == 0) {
-      std::swap(to, other);
-    }
+    int done = 0;
     if (has_other_terms_) {
-      take_half_step(q, at_gauss_point(now, -1), *to, *other);
-      from = other;
-    } else {
-      start_ = q;  // a view, whose ghost cells may be filled again
+      take_half_step(q, at_gauss_point(now, -1), state_after(++done));
     }
-    for (size_t i = 0; i < axes_.size(); ++i) {
-      if (from != &start_ || boundaries.vary_in_time()) {
-        boundaries.apply(*from, now.time, 1, {half, i > 0});
+    Centring centring{now.dt / 2};
+    for (int i = 0; i < axes_; ++i, ++done) {
+      if (done > 0 || boundaries.vary_in_time()) {
+        boundaries.start(state_after(done), now.time, 1, centring);
       }
       StageInfo sweep = now;
-      sweep.split_axis = axes_[now.steps % 2 == 0 ? i : axes_.size() - 1 - i];
-      system_.advance(*from, sweep, {.factor = now.dt, .part = System::Part::Advective}, *to);
-      from = std::exchange(to, other);
-      other = from;
+      sweep.split_axis = now.steps % 2 == 0 ? i : axes_ - 1 - i;
+      system_.advance(state_after(done), sweep, {.factor = now.dt, .part = System::Part::Advective},
+                      state_after(done + 1));
+      centring.swept.set(*sweep.split_axis);
     }
     if (has_other_terms_) {
-      now = at_gauss_point(now, 1);
-      boundaries.apply(second_, now.time, 1);
-      take_half_step(second_, now, first_, next);
+      boundaries.start(state_after(done), at_gauss_point(now, 1).time, 1);
+      take_half_step(state_after(done), at_gauss_point(now, 1), next);
     }
   }
 
  private:
   // Heun's method, which is strong-stability-preserving. The time stands still.
-  void take_half_step(const Planes& q, const StageInfo& now, Planes& between, Planes& out) {
+  void take_half_step(const Fields& q, const StageInfo& now, const Fields& out) const {
     const double half = now.dt / 2;
-    system_.advance(q, now, {half, 0.5, {}, System::Part::NonAdvective}, between);
-    system_.boundaries().apply(between, now.time, 0.5);
-    system_.advance(between, now, {half / 2, 1, {{{&q, 0.5}}}, System::Part::NonAdvective}, out);
+    system_.advance(q, now, {half, 0.5, {}, System::Part::NonAdvective}, between_);
+    system_.boundaries().start(between_, now.time, 0.5);
+    system_.advance(between_, now, {half / 2, 1, {{{&q, 0.5}}}, System::Part::NonAdvective}, out);
   }
 
   System& system_;
-  std::vector<Axis> axes_;
+  int axes_;
   bool has_other_terms_;
-  Planes start_;
-  Planes first_;
-  Planes second_;
+  Fields spare_;
+  Fields between_;
 };
 
 }  // namespace

@@ -31,20 +31,15 @@ const Problem& validated(const Problem& problem) {
 }
 
 Project projection_for(const System& system) {
-  if (!system.equation().make_projector) {
-    return [](Planes& /*q*/) {};
-  }
-  return [projector = system.equation().make_projector(),
-          interior = system.layout().interior](Planes& q) { projector(q, interior); };
+  const Equation& equation = system.equation();
+  return equation.make_projector ? equation.make_projector() : [](const Fields& /*q*/) {};
 }
 
 }  // namespace
 
 bool conserves_totals(const Problem& problem) {
-  const Grid& grid = problem.grid;
-  const bool is_periodic = grid.x.periodic && (grid.dimensions == 1 || grid.y.periodic);
   return equation_of(problem).is_conservative &&
-         (is_periodic || problem.scheme.method != Scheme::Method::Paper);
+         (problem.grid.is_periodic() || problem.scheme.method != Scheme::Method::Paper);
 }
 
 Simulation::Simulation(Problem problem, const SimulationOptions& options)
@@ -59,20 +54,20 @@ Simulation::Simulation(Problem problem, const SimulationOptions& options)
     next_ = system_->make_state();
     project_ = projection_for(*system_);
     stepper_ = stepping_.make(*system_, project_);
-    for (const cv::Rect cells : pieces_of(system_->partition().own_part())) {
+    for (const Box& cells : pieces_of(system_->cells())) {
       if (options.earlier) {
         const Frame earlier = options.earlier(cells);
-        restore(earlier, views_of(state_, cells));
+        restore(earlier, cells, state_);
         time_ = earlier.time;
         steps_ = earlier.steps;
         vacuum_fraction_ = earlier.vacuum_fraction;
       } else {
-        set_initial_state(cells, views_of(state_, cells));
+        set_initial_state(cells, state_);
       }
     }
-    system_->boundaries().set_far_field([&](cv::Rect cells) {
-      Planes far = make_planes(system_->equation().size(), cells.size(), CV_64F);
-      options.first ? restore(options.first(cells), far) : set_initial_state(cells, far);
+    system_->boundaries().set_far_field([&](const Box& cells) {
+      Fields far(state_.size(), cells);
+      options.first ? restore(options.first(cells), cells, far) : set_initial_state(cells, far);
       return far;
     });
   });
@@ -89,60 +84,49 @@ Simulation::Simulation(Problem problem, const SimulationOptions& options)
   at_start_ = totals();
 }
 
-Planes Simulation::views_of(const Planes& state, cv::Rect cells) const {
-  Planes views(state.size());
-  std::transform(state.begin(), state.end(), views.begin(),
-                 [&](const cv::Mat& plane) { return plane(cells + system_->layout().field.tl()); });
-  return views;
-}
-
-void Simulation::set_initial_state(cv::Rect cells, Planes state) const {
+void Simulation::set_initial_state(const Box& cells, const Fields& state) const {
   const Equation& equation = system_->equation();
   const Grid& grid = problem().grid;
   Planes given;
   for (const Component& component : equation.components) {
     given.push_back(sampled(problem().initial.at(component.name), grid, cells, 0));
   }
-  for (cv::Point cell; cell.y < cells.height; ++cell.y) {
-    for (cell.x = 0; cell.x < cells.width; ++cell.x) {
-      const Values primitive = values_at(given, cell);
-      if (const auto fault = equation.fault_in(primitive)) {
-        throw InvalidArgument(text("the initial ", *fault, " at ", grid.place_of(cells.tl() + cell),
-                                   "; ", equation.rule));
-      }
-      const Values conserved = equation.to_conserved(primitive);
-      if (const auto fault = equation.fault_in(equation.to_primitive(conserved))) {
-        throw InvalidArgument(text("after rounding, the initial ", *fault, " at ",
-                                   grid.place_of(cells.tl() + cell),
-                                   "; use values that are less far apart"));
-      }
-      set_values(state, cell, conserved);
+  for_each_cell(cells, [&](const Index& cell) {
+    const Values primitive = values_at(given, cells.stacked_place(cell));
+    if (const auto fault = equation.fault_in(primitive)) {
+      throw InvalidArgument(
+          text("the initial ", *fault, " at ", grid.place_of(cell), "; ", equation.rule));
     }
-  }
+    const Values conserved = equation.to_conserved(primitive);
+    if (const auto fault = equation.fault_in(equation.to_primitive(conserved))) {
+      throw InvalidArgument(text("after rounding, the initial ", *fault, " at ",
+                                 grid.place_of(cell), "; use values that are less far apart"));
+    }
+    state.set_values(cell, conserved);
+  });
 }
 
-void Simulation::restore(const Frame& earlier, const Planes& state) const {
+void Simulation::restore(const Frame& earlier, const Box& cells, const Fields& state) const {
   for (size_t c = 0; c < state.size(); ++c) {
     const std::string& name = system_->equation().components[c].conserved;
     const cv::Mat1d* stored = find_field(earlier.conserved, name);
     require(stored != nullptr, "the frame has no ", name,
             "; resume with the equations that made it");
-    stored->copyTo(state[c]);
+    state.assign(c, cells, *stored);
   }
 }
 
 Budget Simulation::totals() const {
   Budget total;
   Budget in_row;
-  const cv::Rect cells = system_->layout().interior;
-  for (int y = cells.y; y < cells.br().y; ++y) {
+  for_each_row(state_.cells(), [&](const Index& first) {
     for (size_t c = 0; c < state_.size(); ++c) {
-      for (const double value : std::span(state_[c].ptr<double>(y, cells.x), cells.width)) {
+      for (const double value : std::span(state_.at(c, first), state_.cells().length(0))) {
         in_row.add(c, value);
       }
     }
     total.take(in_row, true);
-  }
+  });
   return total;
 }
 
@@ -174,9 +158,8 @@ std::vector<std::string> Simulation::warnings() const {
 }
 
 // It includes the nearest ghost cells, since a boundary may feed an empty grid.
-double Simulation::largest_of(const cv::Mat& plane) const {
-  const cv::Size reach(1, problem().grid.dimensions - 1);
-  double largest = largest_in(plane, grown(system_->layout().interior, reach));
+double Simulation::largest_of(const Fields& state, size_t c) const {
+  double largest = largest_in(state, c, with_inflow(state.cells(), problem().grid));
   communicator_.all_reduce_max({&largest, 1});
   return largest;
 }
@@ -187,14 +170,16 @@ double Simulation::initial_vacuum_fraction() const {
   if (!system_->equation().may_have_vacuum) {
     return 0;
   }
-  const cv::Mat density = state_[0](system_->layout().interior);
   std::array<double, 3> maxima{};
-  auto& [has_vacuum, densest, over_thinnest] = maxima;
-  for (const double value : cv::Mat1d(density)) {
+  double& has_vacuum = maxima[0];
+  double& densest = maxima[1];
+  double& over_thinnest = maxima[2];
+  for_each_cell(state_.cells(), [&](const Index& cell) {
+    const double value = *state_.at(0, cell);
     has_vacuum = value <= kVacuumDensity ? 1 : has_vacuum;
     densest = std::max(densest, value);
     over_thinnest = std::max(over_thinnest, value > kVacuumDensity ? 1 / value : 0);
-  }
+  });
   communicator_.all_reduce_max(maxima);
   const double below_thinnest = 1e-2 / (densest * over_thinnest);
   const bool has_sink = problem().sources.contains(system_->equation().components[0].conserved);
@@ -209,17 +194,19 @@ Frame Simulation::frame_without_fields() const {
   const double share = std::max(equation.dry_fraction, vacuum_fraction_);
   return {.time = time_,
           .steps = steps_,
-          .dry_threshold = share > 0 ? share * largest_of(state_[0]) : 0,
+          .dry_threshold = share > 0 ? share * largest_of(state_, 0) : 0,
           .vacuum_fraction = vacuum_fraction_};
 }
 
 // Fills a new state's ghost cells, and returns its maximum rates.
-MaxRates Simulation::complete_state(Planes& state, double time) {
-  system_->boundaries().apply(state, time, 1);
+MaxRates Simulation::complete_state(const Fields& state, double time) {
+  system_->boundaries().start(state, time, 1);
+  system_->boundaries().finish();
   communicator_.collectively([&] { system_->boundaries().require_physical_values(); });
-  const Vacuum vacuum = vacuum_fraction_ > 0 ? Vacuum{vacuum_fraction_ * largest_of(state.front()),
-                                                      vacuum_fraction_ * largest_of(state.back())}
-                                             : Vacuum();
+  const Vacuum vacuum = vacuum_fraction_ > 0
+                            ? Vacuum{vacuum_fraction_ * largest_of(state, 0),
+                                     vacuum_fraction_ * largest_of(state, state.size() - 1)}
+                            : Vacuum();
   return system_->max_rates(state, time, vacuum, stepping_.explicit_terms);
 }
 
@@ -263,7 +250,7 @@ void Simulation::take_step(double until) {
           std::ldexp(rates.total() * dt, kNormalHalvings) < cfl()) {
         blow_up(state_, time_ + 2 * dt);
       }
-      state_.swap(next_);
+      std::swap(state_, next_);
       rates_ = rates;
       time_ = arrival;
       largest_cfl_ = std::max(largest_cfl_, crossed);
@@ -277,7 +264,7 @@ void Simulation::take_step(double until) {
   }
 }
 
-void Simulation::blow_up(const Planes& state, double time) {
+void Simulation::blow_up(const Fields& state, double time) {
   const std::string symptom = describe_failure(*system_, state);
   // The last physical state shows whether a formula itself fails at the time that was not reached.
   const MaxRates rates = system_->max_rates(state_, time, rates_.vacuum, stepping_.explicit_terms);
@@ -285,45 +272,63 @@ void Simulation::blow_up(const Planes& state, double time) {
                     remedy_for(problem(), stepping_, initial_rates_, rates)));
 }
 
-Frame Simulation::frame() const {
-  return frame_of(problem(), views_of(state_, system_->partition().own_part()),
-                  frame_without_fields());
+Frame Simulation::frame_from(const Fields& state, const Box& cells, const Frame& header) const {
+  Planes conserved;
+  for (size_t c = 0; c < state.size(); ++c) {
+    conserved.push_back(state.stacked(c, cells));
+  }
+  return frame_of(problem(), conserved, header);
 }
 
-void Simulation::gather(const std::function<void(cv::Rect, const Frame&)>& take) const {
-  const Partition& partition = system_->partition();
-  const Frame common = frame_without_fields();
+Frame Simulation::frame() const {
+  return frame_from(state_, state_.cells(), frame_without_fields());
+}
+
+std::vector<Box> Simulation::frame_pieces(int rank) const {
+  const Box part = system_->partition().part_of(rank);
+  return system_->equation().derived_fields.empty() ? pieces_of(part) : std::vector{part};
+}
+
+void Simulation::for_each_piece(const TakePiece& take) const {
+  const Frame header = frame_without_fields();
+  std::vector<Box> pieces = frame_pieces(communicator_.rank());
+  auto most = static_cast<double>(pieces.size());
+  communicator_.all_reduce_max({&most, 1});
+  pieces.resize(static_cast<size_t>(most));
+  FirstFailure failure;
+  for (const Box& cells : pieces) {
+    failure.catching([&] { take(cells, frame_from(state_, cells, header)); });
+  }
+  communicator_.throw_if_any_failed(failure.caught);
+}
+
+void Simulation::gather(const TakePiece& take) const {
+  const Frame header = frame_without_fields();
   std::vector<double> message;
-  std::exception_ptr failure;  // held until all have sent, or the rest would wait for ever
-  const auto hand_over = [&](cv::Rect cells, const Planes& conserved) {
-    try {
-      if (!failure) {
-        take(cells, frame_of(problem(), conserved, common));
-      }
-    } catch (...) {
-      failure = std::current_exception();
+  FirstFailure failure;
+  const auto hand_over = [&](const Fields& state, const Box& cells) {
+    if (!failure.caught) {
+      failure.catching([&] { take(cells, frame_from(state, cells, header)); });
     }
   };
-  const bool needs_whole = !system_->equation().derived_fields.empty();
-  const cv::Rect own = partition.own_part();
-  for (const cv::Rect cells : needs_whole ? std::vector{own} : pieces_of(own)) {
+  for (const Box& cells : frame_pieces(communicator_.rank())) {
     if (communicator_.is_root()) {
-      hand_over(cells, views_of(state_, cells));
+      hand_over(state_, cells);
     } else {
-      to_message(state_, cells + system_->layout().field.tl(), message);
+      to_message(state_, cells, message);
       communicator_.send_receive(Communicator::kRoot, message, Communicator::kNoRank, {});
     }
   }
   for (int rank = 1; communicator_.is_root() && rank < communicator_.size(); ++rank) {
-    for (const cv::Rect cells : pieces_of(partition.part_of(rank))) {
-      message.resize(state_.size() * cells.area());
+    for (const Box& cells : frame_pieces(rank)) {
+      message.resize(state_.size() * static_cast<size_t>(cells.count()));
       communicator_.send_receive(Communicator::kNoRank, {}, rank, message);
-      Planes piece = make_planes(static_cast<int>(state_.size()), cells.size(), CV_64F);
-      from_message(message, piece, {{}, cells.size()});
-      hand_over(cells, piece);
+      const Fields piece(state_.size(), cells);
+      from_message(message, piece, cells);
+      hand_over(piece, cells);
     }
   }
-  communicator_.throw_if_any_failed(failure);
+  communicator_.throw_if_any_failed(failure.caught);
 }
 
 }  // namespace ador::detail

@@ -22,10 +22,10 @@ struct SimulationOptions {
   double memory = std::numeric_limits<double>::infinity();  ///< of this machine, in bytes
   Communicator* communicator = &Communicator::self();
   /// To resume: reads cells of the frame to go on from. Empty to start from the initial fields.
-  std::function<Frame(cv::Rect cells)> earlier;
+  std::function<Frame(const Box& cells)> earlier;
   /// To resume: reads cells of the run's first frame, which is the far field of open boundaries.
   /// Empty to use the initial fields.
-  std::function<Frame(cv::Rect cells)> first;
+  std::function<Frame(const Box& cells)> first;
 };
 
 /// For each conserved field, the change in its total that boundaries and sources do not account
@@ -58,25 +58,33 @@ class Simulation {
   /// Reasons to doubt the result so far.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
-  /// This rank's part. Its conserved fields are views, valid until the next step.
+  /// A copy of this rank's part.
   [[nodiscard]] Frame frame() const;
 
+  /// An exception from one of these on any rank is thrown on all, once all have finished.
+  using TakePiece = std::function<void(const Box& cells, const Frame& piece)>;
+
+  /// Passes each rank's part to `take` on that rank, a small piece at a time. All ranks call it
+  /// equally often, so it may be collective. Those that run out of pieces pass empty ones.
+  void for_each_piece(const TakePiece& take) const;
+
   /// Passes the whole grid to `take` on the root rank, a small piece at a time.
-  void gather(const std::function<void(cv::Rect cells, const Frame& piece)>& take) const;
+  void gather(const TakePiece& take) const;
 
  private:
-  [[nodiscard]] Planes views_of(const Planes& state, cv::Rect cells) const;
-  void set_initial_state(cv::Rect cells, Planes state) const;
-  void restore(const Frame& earlier, const Planes& state) const;
+  void set_initial_state(const Box& cells, const Fields& state) const;
+  void restore(const Frame& earlier, const Box& cells, const Fields& state) const;
+  [[nodiscard]] std::vector<Box> frame_pieces(int rank) const;
+  [[nodiscard]] Frame frame_from(const Fields& state, const Box& cells, const Frame& header) const;
   [[nodiscard]] Budget totals() const;
-  [[nodiscard]] double largest_of(const cv::Mat& plane) const;
+  [[nodiscard]] double largest_of(const Fields& state, size_t c) const;
   [[nodiscard]] double initial_vacuum_fraction() const;
   [[nodiscard]] Frame frame_without_fields() const;
-  MaxRates complete_state(Planes& state, double time);
+  MaxRates complete_state(const Fields& state, double time);
   [[nodiscard]] double cfl() const { return problem().time.cfl.value_or(stepping_.default_cfl); }
   [[nodiscard]] double step_towards(double until) const;
   void take_step(double until);
-  [[noreturn]] void blow_up(const Planes& state, double time);
+  [[noreturn]] void blow_up(const Fields& state, double time);
 
   Communicator& communicator_;
   Stepping stepping_;
@@ -84,8 +92,8 @@ class Simulation {
   std::unique_ptr<System> system_;
   Project project_;
   Stepper stepper_;
-  Planes state_;
-  Planes next_;
+  Fields state_;
+  Fields next_;
   MaxRates rates_;
   MaxRates initial_rates_;
   Budget at_start_;

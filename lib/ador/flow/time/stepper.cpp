@@ -63,14 +63,14 @@ StageInfo later(StageInfo now, double share_of_step) {
 
 // SSPRK(3,3), of Shu and Osher (J. Comput. Phys. 77, 1988).
 Stepper ssp_runge_kutta_3(System& system, const Project& project) {
-  return [&system, &project, second = system.make_state()](const Planes& q, const StageInfo& now,
-                                                           Planes& next) mutable {
+  return [&system, &project, second = system.make_state()](const Fields& q, const StageInfo& now,
+                                                           const Fields& next) {
     system.advance(q, now, {now.dt, 1.0 / 6}, next);
     project(next);
-    system.boundaries().apply(next, later(now, 1).time, 1.0 / 6);
+    system.boundaries().start(next, later(now, 1).time, 1.0 / 6);
     system.advance(next, later(now, 1), {now.dt / 4, 2.0 / 3, {{{&q, 3.0 / 4}}}}, second);
     project(second);
-    system.boundaries().apply(second, later(now, 0.5).time, 2.0 / 3);
+    system.boundaries().start(second, later(now, 0.5).time, 2.0 / 3);
     system.advance(second, later(now, 0.5), {now.dt * 2 / 3, 1, {{{&q, 1.0 / 3}}}}, next);
     project(next);
   };
@@ -80,14 +80,15 @@ Stepper ssp_runge_kutta_3(System& system, const Project& project) {
 // the same time it needs 5/9 of the stages of SSPRK(3,3).
 Stepper ssp_runge_kutta_4(System& system, const Project& project) {
   return [&system, &project, spare = system.make_state(), middle = system.make_state()](
-             const Planes& q, StageInfo now, Planes& next) mutable {
+             const Fields& q, StageInfo now, const Fields& next) {
     const double sixth = now.dt / 6;
     now.euler_step = sixth;
     const System::Stage euler{sixth, 3.0 / 5};
     double last_weight = euler.weight;
-    const auto stage = [&](Planes& from, int sixths, const System::Stage& step, Planes& to) {
+    const auto stage = [&](const Fields& from, int sixths, const System::Stage& step,
+                           const Fields& to) {
       const StageInfo then = later(now, sixths / 6.0);
-      system.boundaries().apply(from, then.time, std::exchange(last_weight, step.weight));
+      system.boundaries().start(from, then.time, std::exchange(last_weight, step.weight));
       system.advance(from, then, step, to);
       project(to);
     };
@@ -108,13 +109,13 @@ Stepper ssp_runge_kutta_4(System& system, const Project& project) {
 
 Stepper runge_kutta_4(System& system, const Project& project) {
   return [&system, &project, stage = system.make_state(), rate = system.make_state(),
-          sum = system.make_state()](const Planes& q, const StageInfo& now, Planes& next) mutable {
+          sum = system.make_state()](const Fields& q, const StageInfo& now, const Fields& next) {
     system.rate(q, now, now.dt / 6, sum);
     project(sum);
-    const Planes* last_rate = &sum;
+    const Fields* last_rate = &sum;
     for (const auto& [share, weight] : {std::pair{0.5, 2}, {0.5, 2}, {1.0, 1}}) {
       system.add(q, share * now.dt, *last_rate, stage);
-      system.boundaries().apply(stage, later(now, share).time, 0);
+      system.boundaries().start(stage, later(now, share).time, 0);
       system.rate(stage, later(now, share), weight * now.dt / 6, rate);
       project(rate);
       system.add(sum, weight, rate, sum);
@@ -131,19 +132,19 @@ Stepper alternating_directions(System& system, const Project& project) {
   return [&system, &project,
           solver = AdiSolver(system.problem().grid, system.problem().scheme.stencil,
                              system.equation().reynolds),
-          viscous = system.make_state(), middle = system.make_state(),
-          rate = system.make_state()](const Planes& q, const StageInfo& now, Planes& next) mutable {
+          viscous = system.make_state(), middle = system.make_state(), rate = system.make_state()](
+             const Fields& q, const StageInfo& now, const Fields& next) mutable {
     system.rate(q, now, now.dt, viscous, System::Part::Viscous);
     for (int round = 0; round < 3; ++round) {
       if (round > 0) {
         system.add(q, now.dt / 2, rate, middle);
-        system.boundaries().apply(middle, later(now, 0.5).time, 0);
+        system.boundaries().start(middle, later(now, 0.5).time, 0);
       }
       system.rate(round > 0 ? middle : q, later(now, 0.5), round == 2 ? now.dt : 0, rate,
                   System::Part::Inviscid);
       system.add(rate, 1, viscous, rate);
-      for (const cv::Mat& plane : rate) {
-        solver.solve(now.dt, plane(system.layout().interior));
+      for (size_t c = 0; c < rate.size(); ++c) {
+        solver.solve(now.dt, rate.slice(c, system.cells()));
       }
       project(rate);
     }

@@ -8,10 +8,10 @@ namespace ador::detail {
 
 /// Advances `q`, whose ghost cells are filled, by `now.dt` into `next`. It keeps nothing from one
 /// step to the next, so a run can be resumed from the state alone.
-using Stepper = std::function<void(const Planes& q, const StageInfo& now, Planes& next)>;
+using Stepper = std::function<void(const Fields& q, const StageInfo& now, const Fields& next)>;
 
 /// Applies the equations' constraint to a state or a rate. Without one, it does nothing.
-using Project = std::function<void(Planes& q)>;
+using Project = std::function<void(const Fields& q)>;
 
 /// A time integrator, and its limits for one scheme.
 struct Stepping {

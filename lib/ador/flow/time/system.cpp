@@ -13,72 +13,76 @@
 namespace ador::detail {
 namespace {
 
-constexpr int kBandRows = SweepScratch::kHeight;  // what a sweep's scratch memory holds
-constexpr int kDoublesPerCacheLine = 8;
+// A piece is at most as tall and deep as a sweep's scratch memory allows, and is then as wide as
+// still leaves it in the cache from term to term.
+constexpr int kPieceSide = SweepScratch::kHeight;
+constexpr int kPieceCells = SweepScratch::kWidth * kPieceSide * kPieceSide;
+constexpr int kMinPieceDepth = 8;
+constexpr int kPiecesPerThread = 4;
 
-int band_count(cv::Rect interior) { return (interior.height + kBandRows - 1) / kBandRows; }
-
-cv::Size halo_of(const Terms& terms) {
-  cv::Size halo;
+int halo_of(const Terms& terms) {
+  int halo = 0;
   for (const auto& term : terms) {
-    halo = {std::max(halo.width, term->halo().width), std::max(halo.height, term->halo().height)};
+    halo = std::max(halo, term->halo());
   }
   return halo;
 }
 
-Layout layout_of(const Grid& grid, cv::Rect part, cv::Size halo) {
-  const cv::Point corner(static_cast<int>(cv::alignSize(halo.width, kDoublesPerCacheLine)),
-                         halo.height);
-  return {{corner, part.size()}, grid.cells() + (corner - part.tl()), halo};
+// Each is whole vectors wide, unless it ends with `cells`.
+void add_pieces(const Box& cells, int depth, std::vector<Box>& pieces) {
+  if (cells.empty()) {
+    return;
+  }
+  const auto even = [&](int axis, int most) {
+    return cv::divUp(cells.length(axis), cv::divUp(cells.length(axis), most));
+  };
+  Index size(0, even(1, kPieceSide), even(2, depth));
+  size[0] = kPieceCells / (size[1] * size[2]) / SweepScratch::kWidth * SweepScratch::kWidth;
+  std::ranges::copy(pieces_of(cells, size), std::back_inserter(pieces));
 }
 
 // `out = combine(inputs...)`, sample by sample.
 template <class Combine, class... Inputs>
-void combine_planes(cv::Rect cells, Planes& out, Combine combine, const Inputs&... inputs) {
-  const auto combine_row = [&](double* results, const auto*... rows) {
-    for (int x = 0; x < cells.width; ++x) {
+void combine_fields(const Box& cells, const Fields& out, Combine combine, const Inputs&... inputs) {
+  const auto combine_row = [&, width = cells.length(0)](double* results, const auto*... rows) {
+    for (int x = 0; x < width; ++x) {
       results[x] = combine(rows[x]...);
     }
   };
   for (size_t c = 0; c < out.size(); ++c) {
-    for (int y = cells.y; y < cells.br().y; ++y) {
-      combine_row(out[c].ptr<double>(y, cells.x), inputs[c].template ptr<double>(y, cells.x)...);
-    }
+    for_each_row(
+        cells, [&](const Index& first) { combine_row(out.at(c, first), inputs.at(c, first)...); });
   }
 }
 
-void start_stage(const Planes& q, const std::array<System::Blend, 2>& blends, cv::Rect cells,
-                 Planes& out) {
+void copy_cells(const Fields& from, const Box& cells, const Fields& to) {
+  // Whole rows are copied far faster all at once, even with the ghost cells between them.
+  const int rows = cells.range(0) == from.cells().range(0) ? cells.length(1) : 1;
+  const ptrdiff_t count = (rows - 1) * from.stride(1) + cells.length(0);
+  for (size_t c = 0; c < to.size(); ++c) {
+    for_each_row(cells.with(1, {cells.low[1], cells.high[1] - rows + 1}), [&](const Index& first) {
+      std::copy_n(from.at(c, first), count, to.at(c, first));
+    });
+  }
+}
+
+void start_stage(const Fields& q, const std::array<System::Blend, 2>& blends, const Box& cells,
+                 const Fields& out) {
   const double first = blends[0].share;
   const double second = blends[1].share;
   if (blends[0].state == nullptr) {
-    // Short rows are copied far faster all at once, even with the slack between them.
-    const int rows = cells.width < 4 * kRowSlack ? cells.height : 1;
-    for (size_t c = 0; c < out.size(); ++c) {
-      for (int y = cells.y; y < cells.br().y; y += rows) {
-        std::copy(q[c].ptr<double>(y) + cells.x, q[c].ptr<double>(y + rows - 1) + cells.br().x,
-                  out[c].ptr<double>(y) + cells.x);
-      }
-    }
+    copy_cells(q, cells, out);
   } else if (blends[1].state == nullptr) {
-    combine_planes(
+    combine_fields(
         cells, out, [=](double own, double a) { return own + first * (a - own); }, q,
         *blends[0].state);
   } else {
-    combine_planes(
+    combine_fields(
         cells, out,
         [=](double own, double a, double b) {
           return own + (first * (a - own) + second * (b - own));
         },
         q, *blends[0].state, *blends[1].state);
-  }
-}
-
-// The rows of `cells` with their halo.
-void view_band(const Planes& planes, cv::Rect cells, int halo, Planes& band) {
-  band.resize(planes.size());
-  for (size_t c = 0; c < planes.size(); ++c) {
-    band[c] = planes[c].rowRange(cells.y - halo, cells.br().y + halo);
   }
 }
 
@@ -106,22 +110,38 @@ System::System(Problem problem, Communicator& communicator, int states, double m
     : problem_(std::move(problem)),
       equation_(equation_of(problem_)),
       partition_(problem_, halo_of(workers_.emplace_back(Worker{terms_of(problem_)}).terms),
-                 communicator),
-      layout_(layout_of(problem_.grid, partition_.own_part(), partition_.halo())) {
-  const Grid& grid = problem_.grid;
-  const cv::Size2d size(cv::Size(layout_.interior.br()) + layout_.halo +
-                        cv::Size(2 * kRowSlack, 0));
-  const double needed =
-      8 * size.area() * equation_.size() * states * communicator.size_on_this_machine();
-  require(needed <= memory, "a grid of ", grid.x.count,
-          grid.dimensions == 2 ? text("x", grid.y.count) : "",
+                 communicator) {
+  const double needed = Fields::bytes_for(equation_.size(), cells(), partition_.halo()) * states *
+                        communicator.size_on_this_machine();
+  require(needed <= memory, "a grid of ", problem_.grid.size_in_words(),
           communicator.size() > 1 ? " needs, on each machine, " : " needs ",
           memory_shortfall(needed, memory), "; use fewer cells, or more machines with mpirun");
-  boundaries_.emplace(problem_, equation_, partition_, layout_);
+  boundaries_.emplace(problem_, equation_, partition_);
+  cut_into_pieces();
 }
 
-Planes System::make_state() const {
-  return make_planes(equation_.size(), cv::Size(layout_.interior.br()) + layout_.halo, CV_64F);
+// The results do not depend on the pieces, so they may depend on the number of threads.
+void System::cut_into_pieces() {
+  const double layers_for_all = cells().count() / (kPiecesPerThread * cv::getNumThreads()) /
+                                (static_cast<double>(kPieceCells) / kPieceSide);
+  const auto depth =
+      static_cast<int>(std::clamp<double>(layers_for_all, kMinPieceDepth, kPieceSide));
+  const Box inner = partition_.inner_part();
+  add_pieces(inner, depth, pieces_);
+  inner_pieces_ = static_cast<int>(pieces_.size());
+  Box rest = cells();
+  for (int axis = kMaxAxes - 1; axis >= 0 && !inner.empty(); --axis) {
+    add_pieces(rest.with(axis, {rest.low[axis], inner.low[axis]}), depth, pieces_);
+    add_pieces(rest.with(axis, {inner.high[axis], rest.high[axis]}), depth, pieces_);
+    rest = rest.with(axis, inner.range(axis));
+  }
+  if (inner.empty()) {
+    add_pieces(rest, depth, pieces_);
+  }
+}
+
+Fields System::make_state() const {
+  return {equation_.components.size(), cells(), partition_.halo()};
 }
 
 bool System::has_terms_in(Part part) const {
@@ -129,60 +149,51 @@ bool System::has_terms_in(Part part) const {
                              [&](const auto& term) { return includes(part, term->kind()); });
 }
 
-void System::prepare_workers() {
-  while (std::ssize(workers_) < worker_count(band_count(layout_.interior))) {
+// Calls `work(worker, cells)`.
+template <class Work>
+void System::for_each_piece(const Work& work) {
+  const auto count = static_cast<int>(pieces_.size());
+  while (std::ssize(workers_) < worker_count(count)) {
     workers_.push_back({terms_of(problem_)});
   }
-}
-
-// Calls `work(worker, cells)` with the worker's `band` showing those cells of `q`.
-template <class Work>
-void System::for_each_band(const Planes& q, const Work& work) {
-  prepare_workers();
-  const cv::Rect interior = layout_.interior;
-  const int bands = band_count(interior);
-  parallel_for(bands, [&](int index, int worker) {
-    Tile& band = workers_[worker].band;
-    const cv::Range rows = even_part(interior.height, index, bands);
-    const cv::Point shift(0, rows.start);
-    band.cells = {interior.tl(), cv::Size(interior.width, rows.size())};
-    band.field = layout_.field - shift;
-    view_band(q, band.cells + shift, layout_.halo.height, band.planes);
-    work(workers_[worker], band.cells + shift);
+  const int early = boundaries_->is_waiting() ? inner_pieces_ : 0;
+  parallel_for(early, [&](int index, int worker) {
+    partition_.communicator().advance_exchange();
+    work(workers_[worker], pieces_[index]);
   });
+  boundaries_->finish();
+  parallel_for(count - early,
+               [&](int index, int worker) { work(workers_[worker], pieces_[early + index]); });
 }
 
-void System::add_terms(Worker& worker, const StageInfo& now, double factor, Part part) {
-  for (const auto& term : worker.terms) {
-    if (includes(part, term->kind())) {
-      term->add_rate(worker.band, now, factor, worker.target);
+// `start` sets a piece of `out`, to which the terms then add.
+template <class Start>
+void System::add_terms(const Fields& q, const StageInfo& now, double factor, Part part,
+                       const Fields& out, const Start& start) {
+  for_each_piece([&](Worker& worker, const Box& piece) {
+    start(piece);
+    for (const auto& term : worker.terms) {
+      if (includes(part, term->kind())) {
+        term->add_rate(q, piece, now, factor, out);
+      }
     }
-  }
-}
-
-void System::advance(const Planes& q, StageInfo now, const Stage& stage, Planes& out) {
-  now.weight = stage.weight;
-  now.makes_state = true;
-  for_each_band(q, [&](Worker& worker, cv::Rect cells) {
-    start_stage(q, stage.blends, cells, out);
-    view_band(out, cells, layout_.halo.height, worker.target);
-    add_terms(worker, now, stage.factor, stage.part);
-  });
-  if (includes(stage.part, Term::Kind::Viscosity)) {
-    boundaries_->add_viscous_flux(q, now.time, stage.factor, stage.weight, out);
-  }
-}
-
-void System::rate(const Planes& q, StageInfo now, double weight, Planes& out, Part part) {
-  now.weight = weight;
-  for_each_band(q, [&](Worker& worker, cv::Rect cells) {
-    combine_planes(cells, out, [] { return 0.0; });
-    view_band(out, cells, layout_.halo.height, worker.target);
-    add_terms(worker, now, 1, part);
   });
   if (includes(part, Term::Kind::Viscosity)) {
-    boundaries_->add_viscous_flux(q, now.time, 1, weight, out);
+    boundaries_->add_viscous_flux(q, now.time, factor, now.weight, out);
   }
+}
+
+void System::advance(const Fields& q, StageInfo now, const Stage& stage, const Fields& out) {
+  now.weight = stage.weight;
+  now.makes_state = true;
+  add_terms(q, now, stage.factor, stage.part, out,
+            [&](const Box& piece) { start_stage(q, stage.blends, piece, out); });
+}
+
+void System::rate(const Fields& q, StageInfo now, double weight, const Fields& out, Part part) {
+  now.weight = weight;
+  add_terms(q, now, 1, part, out,
+            [&](const Box& piece) { combine_fields(piece, out, [] { return 0.0; }); });
 }
 
 void System::collect_budget(Budget& total, bool counts) {
@@ -194,17 +205,17 @@ void System::collect_budget(Budget& total, bool counts) {
   }
 }
 
-void System::add(const Planes& base, double factor, const Planes& rate, Planes& out) const {
-  combine_planes(
-      layout_.interior, out, [factor](double a, double b) { return a + factor * b; }, base, rate);
+void System::add(const Fields& base, double factor, const Fields& rate, const Fields& out) const {
+  combine_fields(
+      cells(), out, [factor](double a, double b) { return a + factor * b; }, base, rate);
 }
 
-MaxRates System::max_rates(const Planes& q, double time, Vacuum vacuum, Part part) {
+MaxRates System::max_rates(const Fields& q, double time, Vacuum vacuum, Part part) {
   MaxRates rates{.vacuum = vacuum, .is_split = problem_.scheme.stepper == Scheme::Stepper::OneStep};
   const StageInfo now{.time = time, .rates = rates};
-  for_each_band(q, [&](Worker& worker, cv::Rect /*cells*/) {
+  for_each_piece([&](Worker& worker, const Box& piece) {
     for (const auto& term : worker.terms) {
-      merge(term->measure(worker.band, now), worker.maxima);
+      merge(term->measure(q, piece, now), worker.maxima);
     }
   });
   Maxima own;

@@ -7,8 +7,8 @@
 
 namespace ador::detail {
 
-/// One rank's part of a problem, by the method of lines: `dq/dt = L(q, t)` on planes with ghost
-/// cells. Threads share out bands of rows.
+/// One rank's part of a problem, by the method of lines: `dq/dt = L(q, t)` on fields with ghost
+/// cells. Threads share out its pieces.
 class System {
  public:
   /// The terms that a stage or a rate includes.
@@ -16,7 +16,7 @@ class System {
 
   /// Blends in another state, by adding `share (state - q)`.
   struct Blend {
-    const Planes* state = nullptr;
+    const Fields* state = nullptr;
     double share = 0;
   };
 
@@ -35,19 +35,20 @@ class System {
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Equation& equation() const { return equation_; }
   [[nodiscard]] const Partition& partition() const { return partition_; }
-  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const Box& cells() const { return partition_.own_part(); }
   [[nodiscard]] Boundaries& boundaries() { return *boundaries_; }
-  [[nodiscard]] Planes make_state() const;
+  [[nodiscard]] Fields make_state() const;
   [[nodiscard]] bool has_terms_in(Part part) const;
 
-  // For these three, the ghost cells of `q` must be filled. `out` may be neither `q` nor a blended
-  // state.
-  void advance(const Planes& q, StageInfo now, const Stage& stage, Planes& out);
-  void rate(const Planes& q, StageInfo now, double weight, Planes& out, Part part = Part::All);
-  MaxRates max_rates(const Planes& q, double time, Vacuum vacuum, Part part);
+  // For these three, `Boundaries::start` must have seen `q`. They work on the inner part while the
+  // other ranks' cells are on their way. `out` may be neither `q` nor a blended state.
+  void advance(const Fields& q, StageInfo now, const Stage& stage, const Fields& out);
+  void rate(const Fields& q, StageInfo now, double weight, const Fields& out,
+            Part part = Part::All);
+  MaxRates max_rates(const Fields& q, double time, Vacuum vacuum, Part part);
 
   /// `out = base + factor rate`; `out` may be `base`.
-  void add(const Planes& base, double factor, const Planes& rate, Planes& out) const;
+  void add(const Fields& base, double factor, const Fields& rate, const Fields& out) const;
 
   /// Ends a step. If it `counts`, what boundaries and sources added goes into `total`.
   void collect_budget(Budget& total, bool counts);
@@ -55,21 +56,22 @@ class System {
  private:
   struct Worker {
     Terms terms;
-    Tile band;
-    Planes target;
     Maxima maxima;
   };
 
   template <class Work>
-  void for_each_band(const Planes& q, const Work& work);
-  void prepare_workers();
-  static void add_terms(Worker& worker, const StageInfo& now, double factor, Part part);
+  void for_each_piece(const Work& work);
+  void cut_into_pieces();
+  template <class Start>
+  void add_terms(const Fields& q, const StageInfo& now, double factor, Part part, const Fields& out,
+                 const Start& start);
 
   Problem problem_;
   Equation equation_;
   std::vector<Worker> workers_;
   Partition partition_;
-  Layout layout_;
+  std::vector<Box> pieces_;  // those of the inner part come first
+  int inner_pieces_ = 0;
   std::optional<Boundaries> boundaries_;
 };
 

@@ -84,17 +84,17 @@ class OscillationFilter {
 // With a slice in each row, the 2-D filter's y is the volume's z.
 void filter_across(const OscillationFilter& filter, Border ends, int reach, const Box& box,
                    const Slices& from, const Slices& to) {
-  const cv::Range read = cv::Range(box.slices.start - reach, box.slices.end + reach) &
+  const cv::Range read = cv::Range(box.slices().start - reach, box.slices().end + reach) &
                          cv::Range(0, static_cast<int>(from.size()));
-  const cv::Mat stack(read.size(), box.area.area(), from[read.start]->type);
+  const cv::Mat stack(read.size(), box.area().area(), from[read.start]->type);
   for (int z = read.start; z < read.end; ++z) {
-    from[z]->read(box.area).copyTo(stack.row(z - read.start).reshape(0, box.area.height));
+    from[z]->read(box.area()).copyTo(stack.row(z - read.start).reshape(0, box.area().height));
   }
   cv::Mat filtered;
-  filter.apply(stack, filtered, CV_MAT_DEPTH(to[box.slices.start]->type),
+  filter.apply(stack, filtered, CV_MAT_DEPTH(to[box.slices().start]->type),
                {.first_row = ends, .last_row = ends}, false, {});
-  for (int z = box.slices.start; z < box.slices.end; ++z) {
-    to[z]->write(box.area.tl(), filtered.row(z - read.start).reshape(0, box.area.height));
+  for (int z = box.slices().start; z < box.slices().end; ++z) {
+    to[z]->write(box.area().tl(), filtered.row(z - read.start).reshape(0, box.area().height));
   }
 }
 

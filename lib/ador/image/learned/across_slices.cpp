@@ -21,10 +21,11 @@ cv::Range cubes_over(cv::Range cells, int shift) {
           cells.end + kCubeStride + ((cells.end - shift) & 1)};
 }
 
-Box cubes_over(const Box& box, int shift) {
-  const cv::Range x = cubes_over(cv::Range{box.area.x, box.area.br().x}, shift);
-  const cv::Range y = cubes_over(cv::Range{box.area.y, box.area.br().y}, shift);
-  return {{x.start, y.start, x.size(), y.size()}, cubes_over(box.slices, shift)};
+Box cubes_over(Box box, int shift) {
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    box = box.with(axis, cubes_over(box.range(axis), shift));
+  }
+  return box;
 }
 
 int reach_of_cubes() { return (kCubeSide - 1) * static_cast<int>(cube_weights().size()); }
@@ -39,33 +40,33 @@ class CubeWavefront {
         slices_(reach_of_cubes() + 1) {
     for (size_t i = steps_.size(); i-- > 0;) {
       steps_[i].cubes = read_ = cubes_over(read_, cube_weights()[i].shift);
-      steps_[i].next = read_.slices.start;
+      steps_[i].next = read_.slices().start;
     }
     for (Planes& slice : slices_) {
-      slice = make_planes(channels, read_.area.size(), CV_32F);
+      slice = make_planes(channels, read_.area().size(), CV_32F);
     }
     for (Step& step : steps_) {
       for (Planes& sums : step.sums) {
-        sums = make_planes(2 * static_cast<int>(noise.size()), read_.area.size(), CV_32F);
+        sums = make_planes(2 * static_cast<int>(noise.size()), read_.area().size(), CV_32F);
       }
     }
   }
 
   void run(const Slices& from, const Slices& to) {
     const cv::FPDenormalsIgnoreHintScope flush_denormals;
-    int written = box_.slices.start;
-    for (int front = read_.slices.start; front < read_.slices.end; ++front) {
-      unpack(read_mirrored(from, front, read_.area), slice(front), {});
+    int written = box_.slices().start;
+    for (int front = read_.slices().start; front < read_.slices().end; ++front) {
+      unpack(read_mirrored(from, front, read_.area()), slice(front), {});
       int ready = front + 1;
       for (size_t i = 0; i < steps_.size(); ++i) {
         Step& step = steps_[i];
-        while (step.next + kCubeSide <= std::min(ready, step.cubes.slices.end)) {
+        while (step.next + kCubeSide <= std::min(ready, step.cubes.slices().end)) {
           advance(step, cube_weights()[i]);
         }
         ready = std::min(ready, step.next);
       }
-      for (; written < std::min(ready, box_.slices.end); ++written) {
-        to[written]->write(box_.area.tl(), noise_in(slice(written)));
+      for (; written < std::min(ready, box_.slices().end); ++written) {
+        to[written]->write(box_.area().tl(), noise_in(slice(written)));
       }
     }
   }
@@ -77,11 +78,11 @@ class CubeWavefront {
     std::array<Planes, kCubeSide> sums;  // by slice from there: each colour's changes and weights
   };
 
-  Planes& slice(int z) { return slices_[(z - read_.slices.start) % slices_.size()]; }
+  Planes& slice(int z) { return slices_[(z - read_.slices().start) % slices_.size()]; }
 
   void advance(Step& step, const StepWeights& weights) {
     const size_t colours = noise_.size();
-    const cv::Rect area = step.cubes.area - read_.area.tl();
+    const cv::Rect area = step.cubes.area() - read_.area().tl();
     const cv::Rect covered = grown(area, {-kCubeStride, -kCubeStride});
     for (size_t c = 0; c < colours; ++c) {
       CubeLayer layer;
@@ -109,7 +110,7 @@ class CubeWavefront {
   }
 
   [[nodiscard]] cv::Mat noise_in(const Planes& planes) const {
-    const cv::Rect area = box_.area - read_.area.tl();
+    const cv::Rect area = box_.area() - read_.area().tl();
     Planes found(noise_.size());
     for (size_t c = 0; c < found.size(); ++c) {
       found[c] = planes[c](area) - planes[found.size() + c](area);
@@ -130,7 +131,7 @@ class CubeWavefront {
 
 SliceStream step_across_slices(const SliceStream& volume, const std::vector<CubeNoise>& noise) {
   const auto filter = [noise](const Box& box, const Slices& from, const Slices& to) {
-    CubeWavefront(noise, box, CV_MAT_CN(from[box.slices.start]->type)).run(from, to);
+    CubeWavefront(noise, box, CV_MAT_CN(from[box.slices().start]->type)).run(from, to);
   };
   return each_box(volume, {filter, kLargestCubeBox, reach_of_cubes(),
                            CV_32FC(static_cast<int>(noise.size())), kCubeCost});

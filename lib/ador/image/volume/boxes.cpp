@@ -44,9 +44,9 @@ class Slabs {
           const cv::Range x = even_part(input_.size.width, i % across_.width, across_.width);
           const cv::Range y =
               even_part(input_.size.height, i / across_.width % across_.height, across_.height);
-          job_.filter(
-              {{x.start, y.start, x.size(), y.size()}, layer(first_layer + i / across_.area())},
-              from_, to_);
+          job_.filter(Box::of({x.start, y.start, x.size(), y.size()},
+                              layer(first_layer + i / across_.area())),
+                      from_, to_);
         });
     for (; released_ < own.end - job_.reach; ++released_) {
       from_[released_].reset();

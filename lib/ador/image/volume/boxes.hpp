@@ -1,13 +1,9 @@
 #pragma once
 
+#include "ador/core/box.hpp"
 #include "ador/image/volume/slice_stream.hpp"
 
 namespace ador::detail {
-
-struct Box {
-  cv::Rect area;
-  cv::Range slices;
-};
 
 /// Work that reads across slices.
 struct BoxJob {

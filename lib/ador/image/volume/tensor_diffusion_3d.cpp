@@ -80,12 +80,12 @@ class TensorBox {
       : cycle_(cycle),
         pool_(pool),
         box_(box),
-        size_(cv::Vec3i(box.area.width, box.area.height, box.slices.size()) + 2 * cycle.halo),
-        u_(stacks(CV_MAT_CN(from[box.slices.start]->type))),
+        size_(box.size() + 2 * cycle.halo),
+        u_(stacks(CV_MAT_CN(from[box.slices().start]->type))),
         tensor_(stacks(kEntries.size())) {
-    const cv::Rect area = grown(box.area, {cycle.halo[0], cycle.halo[1]});
+    const cv::Rect area = grown(box.area(), {cycle.halo[0], cycle.halo[1]});
     for (int z = 0; z < size_[2]; ++z) {
-      unpack(read_mirrored(from, box.slices.start - cycle.halo[2] + z, area), u_,
+      unpack(read_mirrored(from, box.slices().start - cycle.halo[2] + z, area), u_,
              {0, z * size_[1]});
     }
   }
@@ -95,10 +95,10 @@ class TensorBox {
     find_structure();
     find_diffusivities();
     diffuse();
-    const cv::Mat part(box_.area.size(), to[box_.slices.start]->type);
-    for (int z = 0; z < box_.slices.size(); ++z) {
+    const cv::Mat part(box_.area().size(), to[box_.slices().start]->type);
+    for (int z = 0; z < box_.slices().size(); ++z) {
       pack(u_, {cycle_.halo[0], (cycle_.halo[2] + z) * size_[1] + cycle_.halo[1]}, part);
-      to[box_.slices.start + z]->write(box_.area.tl(), part);
+      to[box_.slices().start + z]->write(box_.area().tl(), part);
     }
   }
 

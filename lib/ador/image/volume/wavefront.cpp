@@ -27,16 +27,14 @@ class Wavefront {
       : sweep_(sweep),
         from_(from),
         box_(box),
-        read_{grown(box.area, {steps, steps}) & cv::Rect({}, from[box.slices.start]->size),
-              cv::Range(box.slices.start - steps, box.slices.end + steps) &
-                  cv::Range(0, static_cast<int>(from.size()))},
-        slices_(steps + 1),
-        holes_(read_.slices.end),
+        read_(grown(box, Index::all(steps)) &
+              Box::of({{}, from[box.low[2]]->size}, {0, static_cast<int>(from.size())})),
+        holes_(read_.slices().end),
         flux_z_(steps) {
-    sweep_.cells = sweep_.open = {{1, 1}, read_.area.size()};
+    sweep_.cells = sweep_.open = {{1, 1}, read_.area().size()};
     for (auto* group : {&slices_, &flux_z_}) {
       for (Planes& planes : *group) {
-        planes = make_planes(CV_MAT_CN(from[box.slices.start]->type),
+        planes = make_planes(CV_MAT_CN(from[box.slices().start]->type),
                              cv::Size(sweep_.cells.br()) + cv::Size(1, 1), depth);
       }
     }
@@ -44,23 +42,23 @@ class Wavefront {
 
   void run(const Slices& to) {
     const auto steps = static_cast<int>(flux_z_.size());
-    const cv::Mat result(box_.area.size(), to[box_.slices.start]->type);
-    for (int front = read_.slices.start; front < box_.slices.end + steps; ++front) {
-      if (front < read_.slices.end) {
-        const cv::Mat part = from_[front]->read(read_.area);
+    const cv::Mat result(box_.area().size(), to[box_.slices().start]->type);
+    for (int front = read_.slices().start; front < box_.slices().end + steps; ++front) {
+      if (front < read_.slices().end) {
+        const cv::Mat part = from_[front]->read(read_.area());
         unpack(part, slice(front), sweep_.cells.tl());
         holes_[front] = has_holes(part);
       }
       for (int step = 0; step < steps; ++step) {
         const int z = front - 1 - step;
-        if (z >= std::max(read_.slices.start, box_.slices.start - steps + step) &&
-            z < read_.slices.end) {
+        if (z >= std::max(read_.slices().start, box_.slices().start - steps + step) &&
+            z < read_.slices().end) {
           take_step(z, flux_z_[step]);
         }
       }
-      if (const int done = front - steps; done >= box_.slices.start) {
-        pack(slice(done), sweep_.cells.tl() + box_.area.tl() - read_.area.tl(), result);
-        to[done]->write(box_.area.tl(), result);
+      if (const int done = front - steps; done >= box_.slices().start) {
+        pack(slice(done), sweep_.cells.tl() + box_.area().tl() - read_.area().tl(), result);
+        to[done]->write(box_.area().tl(), result);
       }
     }
   }
@@ -74,7 +72,7 @@ class Wavefront {
       fill_ghosts(plane, sweep_.cells, grown(sweep_.cells, {1, 1}), {});
     }
     sweep_.potential = sweep_.guide = &slice(z);
-    const int next = std::min(z + 1, read_.slices.end - 1);
+    const int next = std::min(z + 1, read_.slices().end - 1);
     sweep_.next_slice = &slice(next);
     sweep_.has_holes = holes_[z] || holes_[next];
     sweep_.flux_z = &pending;

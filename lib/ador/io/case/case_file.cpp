@@ -80,9 +80,9 @@ void apply_cells(const std::string& cells, toml::table& root, const std::string&
   const char* end = cells.data() + cells.size();
   for (const char* at = cells.data(); at <= end; ++at) {
     const auto [stop, error] = std::from_chars(at, end, counts.emplace_back());
-    require(
-        error == std::errc() && (stop == end || std::tolower(*stop) == 'x') && counts.size() <= 2,
-        "--cells is '", cells, "'; write it like 400 or 400x100");
+    require(error == std::errc() && (stop == end || std::tolower(*stop) == 'x') &&
+                counts.size() <= kMaxAxes,
+            "--cells is '", cells, "'; write it like 400, 400x100 or 64x64x32");
     at = stop;
   }
   toml::table* grid = root.emplace<toml::table>("grid").first->second.as_table();
@@ -90,11 +90,11 @@ void apply_cells(const std::string& cells, toml::table& root, const std::string&
     return;
   }
   const char* key = grid->contains("points") ? "points" : "cells";
-  toml::array edited{counts[0]};
-  if (counts.size() == 2) {
-    edited.push_back(counts[1]);
-  } else if (grid->contains("y")) {
-    const double proportion = grid_proportion(root, name);
+  toml::array edited;
+  edited.insert(edited.end(), counts.begin(), counts.end());
+  for (int axis = 1; counts.size() == 1 && axis < kMaxAxes && grid->contains(kAxisNames[axis]);
+       ++axis) {
+    const double proportion = grid_proportion(root, name, axis);
     edited.push_back(std::max(2.0, std::round(static_cast<double>(counts[0]) * proportion)));
   }
   grid->insert_or_assign(key, edited);

@@ -20,11 +20,12 @@ struct FieldFile {
   std::optional<cv::Vec2d> black_and_white;  ///< for an image
 };
 
-/// Samples on a rectilinear grid, whose coordinates rise. With a single y, they hold for every y.
+/// Samples on a rectilinear grid. Along an axis with a single position, they hold everywhere.
 struct StoredField {
-  cv::Mat1d values;
-  std::vector<double> x;
-  std::vector<double> y;
+  std::array<std::vector<double>, kMaxAxes> positions;  ///< rising
+  /// Some of the samples, slice under slice. Large files are read only as far as they are asked
+  /// for.
+  std::function<cv::Mat1d(const Box& samples)> read;
 };
 
 using FieldReader = std::function<StoredField(const FieldFile& file, const Grid& domain)>;
@@ -39,8 +40,8 @@ struct CaseSource {
 /// Changes from the command line.
 struct CaseEdits {
   std::vector<std::string> settings;  ///< "table.key=value"; an empty value removes the key
-  std::string cells;                  ///< "N" or "NxM"; N alone keeps the grid's proportions
-  bool fast = false;                  ///< sets the one-step stepper
+  std::string cells;  ///< "N", "NxM" or "NxMxK"; N alone keeps the grid's proportions
+  bool fast = false;  ///< sets the one-step stepper
 };
 
 struct Case {

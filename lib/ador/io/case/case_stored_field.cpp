@@ -18,16 +18,65 @@ double place_among(const std::vector<double>& samples, double position) {
          (std::abs(share - std::round(share)) < 1e-7 ? std::round(share) : share);
 }
 
-// Bilinear, and exact at the samples.
-double interpolated(const StoredField& field, double x, double y) {
-  const cv::Point2d place(place_among(field.x, x), place_among(field.y, y));
-  const cv::Point low(cvFloor(place.x), cvFloor(place.y));
-  const cv::Point high(cvCeil(place.x), cvCeil(place.y));
-  const auto along_row = [&](int row) {
-    return std::lerp(field.values(row, low.x), field.values(row, high.x), place.x - low.x);
-  };
-  return std::lerp(along_row(low.y), along_row(high.y), place.y - low.y);
-}
+// Linear along each axis, and exact at the samples. It keeps one window of the file in memory.
+class Interpolator {
+ public:
+  explicit Interpolator(StoredField field) : field_(std::move(field)) {}
+
+  void operator()(std::span<const Column> at, std::span<double> results) {
+    std::vector<cv::Vec3d> places(results.size());
+    Box needed;
+    for (size_t i = 0; i < results.size(); ++i) {
+      for (int axis = 0; axis < kMaxAxes; ++axis) {
+        places[i][axis] = place_among(field_.positions[axis], at[axis][i % at[axis].size()]);
+      }
+      needed = needed | around(places[i]);
+    }
+    if (values_.empty() || !window_.contains(needed)) {
+      move_window(needed);
+    }
+    std::ranges::transform(places, results.begin(),
+                           [&](const cv::Vec3d& place) { return value_at(place); });
+  }
+
+ private:
+  static constexpr double kWindowSamples = 1 << 15;
+
+  static Box around(const cv::Vec3d& place) {
+    Box box;
+    for (int axis = 0; axis < kMaxAxes; ++axis) {
+      box = box.with(axis, {cvFloor(place[axis]), cvCeil(place[axis]) + 1});
+    }
+    return box;
+  }
+
+  // Rows are asked for in order, so it reads some ahead.
+  void move_window(const Box& needed) {
+    const double ahead = kWindowSamples / needed.layer(1, 0).count();
+    Box window = needed;
+    window.high[1] = static_cast<int>(
+        std::min(needed.high[1] + ahead, static_cast<double>(field_.positions[1].size())));
+    values_ = field_.read(window);
+    window_ = window;
+  }
+
+  [[nodiscard]] double value_at(const cv::Vec3d& place) const {
+    const Box box = around(place);
+    const auto between = [&](int axis, const auto& value_of) {
+      return std::lerp(value_of(box.low[axis]), value_of(box.high[axis] - 1),
+                       place[axis] - box.low[axis]);
+    };
+    return between(2, [&](int z) {
+      return between(1, [&](int y) {
+        return between(0, [&](int x) { return values_(window_.stacked_place({x, y, z})); });
+      });
+    });
+  }
+
+  StoredField field_;
+  Box window_;
+  cv::Mat1d values_;
+};
 
 FieldFile parse_field_file(const CaseEntry& table, const std::string& name) {
   using enum FieldFile::Kind;
@@ -57,15 +106,18 @@ Formula read_stored_field(const CaseEntry& table, const std::string& name,
     return read_field(file, grid);
   };
   struct Loaded {
-    std::once_flag once;
-    StoredField field;
+    std::mutex lock;
+    std::optional<Interpolator> interpolator;
   };
   return Formula([table, load, loaded = std::make_shared<Loaded>()](std::span<const Column> at,
                                                                     std::span<double> results) {
-    std::call_once(loaded->once, [&] { loaded->field = table.with_location(load); });
-    for (size_t i = 0; i < results.size(); ++i) {
-      results[i] = interpolated(loaded->field, at[0][i % at[0].size()], at[1][i % at[1].size()]);
-    }
+    const std::lock_guard guard(loaded->lock);
+    table.with_location([&] {
+      if (!loaded->interpolator) {
+        loaded->interpolator.emplace(load());
+      }
+      (*loaded->interpolator)(at, results);
+    });
   });
 }
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "ador/flow/equations/equation.hpp"
+#include "ador/flow/frame.hpp"
 #include "ador/formula/spelling.hpp"
 
 namespace ador::detail {
@@ -30,8 +30,12 @@ Names field_names(const Problem& problem) {
   return names;
 }
 
-// A formula gets x, y and t in these places. In 1-D, y has no name.
-Names coordinates(const Grid& grid) { return {"x", grid.dimensions == 2 ? "y" : "", "t"}; }
+// A formula gets x, y, z and t in these places. An axis that the grid lacks has no name.
+Names coordinates(const Grid& grid) {
+  Names names(kMaxAxes);
+  std::copy_n(kAxisNames.begin(), grid.dimensions, names.begin());
+  return joined(names, {"t"});
+}
 
 Formulas read_formulas(const CaseEntry& table, const Names& names, const Names& variables) {
   Formulas formulas;
@@ -127,8 +131,10 @@ void read_physics(const CaseEntry& root, Problem& problem, Constants& constants)
 }
 
 void read_flux(const CaseEntry& entry, Problem& problem) {
+  Names variables = joined({"u"}, coordinates(problem.grid));
+  variables.pop_back();  // a flux does not vary in time
   for (const CaseEntry& item : entry.items()) {
-    problem.flux.push_back(item.formula({"u", "x", coordinates(problem.grid)[1]}));
+    problem.flux.push_back(item.formula(variables));
   }
 }
 
@@ -142,13 +148,14 @@ Formulas read_sources(const CaseEntry& table, const Problem& problem) {
 }
 
 Grid read_grid(const CaseEntry& table) {
-  table.allow_keys({"x", "y", "cells", "points"});
+  table.allow_keys({"x", "y", "z", "cells", "points"});
   table["points"].require(!(table["points"] && table["cells"]),
                           "and grid.cells are both set; keep one");
   const bool on_nodes = static_cast<bool>(table["points"]);
   const CaseEntry size = table[on_nodes ? "points" : "cells"];
   const std::vector<CaseEntry> counts = size.items();
-  Grid grid{.dimensions = table["y"] ? 2 : 1};
+  table["z"].require(!table["z"] || table["y"], "needs grid.y too; add that, or call this axis y");
+  Grid grid{.dimensions = table["z"] ? 3 : (table["y"] ? 2 : 1)};
   const auto read_axis = [&](const CaseEntry& extent, const CaseEntry& count) {
     const std::vector<CaseEntry> ends = extent.items();
     extent.require(ends.size() == 2, "needs its two ends; write it like [0, 1]");
@@ -156,9 +163,10 @@ Grid read_grid(const CaseEntry& table) {
   };
   grid.x = read_axis(table["x"], counts[0]);
   size.require(std::ssize(counts) == grid.dimensions, "has ", counts.size(), " of them for a ",
-               grid.dimensions, "-D grid; give one count with grid.x alone, and two with grid.y");
-  if (grid.dimensions == 2) {
-    grid.y = read_axis(table["y"], counts[1]);
+               grid.dimensions,
+               "-D grid; give one count for each of grid.x, grid.y and grid.z that is there");
+  for (int axis = 1; axis < grid.dimensions; ++axis) {
+    grid[axis] = read_axis(table[kAxisNames[axis]], counts[axis]);
   }
   return grid;
 }
@@ -171,7 +179,7 @@ void read_initial(const CaseEntry& table, const FieldReader& read_field, Problem
   table.allow_keys(names);
   for (const std::string& name : names) {
     const CaseEntry entry = table[name];
-    if (!entry && names.size() > 1 && (name == "u" || name == "v")) {
+    if (!entry && names.size() > 1 && is_velocity(name)) {
       problem.initial[name] = Formula::constant(0);
       continue;
     }
@@ -233,18 +241,20 @@ Side read_side(const CaseEntry& entry, const Problem& problem) {
 // A side's own entry, or else its axis's. If both are missing, it is the one that should be added.
 CaseEntry entry_of_side(const CaseEntry& table, int side) {
   const CaseEntry own = table[kSideNames[side]];
-  const CaseEntry both = table[side < kBottom ? "x" : "y"];
+  const CaseEntry both = table[kAxisNames[side / 2]];
   const CaseEntry opposite = table[kSideNames[side % 2 == 0 ? side + 1 : side - 1]];
   return !own && (both || !opposite) ? both : own;
 }
 
 void read_boundaries(const CaseEntry& table, Problem& problem) {
-  const Names keys{"x", "left", "right", "y", "bottom", "top"};
-  table.allow_keys({keys.begin(), problem.grid.dimensions == 2 ? keys.end() : keys.begin() + 3});
+  Names keys;
+  for (int axis = 0; axis < problem.grid.dimensions; ++axis) {
+    keys = joined(keys, {kAxisNames[axis], kSideNames[2 * axis], kSideNames[2 * axis + 1]});
+  }
+  table.allow_keys(keys);
   for (int side = 0; side < 2 * problem.grid.dimensions; ++side) {
     problem.sides[side] = read_side(entry_of_side(table, side), problem);
-    (side < kBottom ? problem.grid.x : problem.grid.y).periodic =
-        problem.sides[side][0].kind == Segment::Kind::Periodic;
+    problem.grid[side / 2].periodic = problem.sides[side][0].kind == Segment::Kind::Periodic;
   }
 }
 
@@ -311,14 +321,14 @@ CaseEntry entry_of(const CaseEntry& root, const InvalidProblem& error) {
 
 }  // namespace
 
-double grid_proportion(const toml::table& document, const std::string& name) {
+double grid_proportion(const toml::table& document, const std::string& name, int axis) {
   Constants constants;
   const CaseEntry root(document, name, constants);
   Problem problem;
   read_physics(root, problem, constants);
   const CaseEntry grid = root["grid"];
   const std::vector<CaseEntry> counts = grid[grid["points"] ? "points" : "cells"].items();
-  return counts.size() == 2 ? counts[1].number_above(0) / counts[0].number_above(0) : 1;
+  return axis < std::ssize(counts) ? counts[axis].number_above(0) / counts[0].number_above(0) : 1;
 }
 
 Problem read_problem(const toml::table& document, const CaseSource& source) {
@@ -331,7 +341,9 @@ Problem read_problem(const toml::table& document, const CaseSource& source) {
     read_flux(root["flux"], problem);
   }
   read_initial(root["initial"], source.read_field, problem);
-  require_unused_by(root["constants"], field_names(problem));
+  Names reserved = field_names(problem);
+  std::erase(reserved, "w");  // a constant hides it; see `CaseEntry::formula`
+  require_unused_by(root["constants"], reserved);
   problem.sources = read_sources(root["source"], problem);
   read_boundaries(root["boundary"], problem);
   problem.time = read_schedule(root["time"]);

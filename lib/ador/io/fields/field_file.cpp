@@ -7,6 +7,8 @@
 #include "ador/core/names.hpp"
 #include "ador/io/fields/table.hpp"
 #include "ador/io/frame/frame_file.hpp"
+#include "ador/io/image/bytes.hpp"
+#include "ador/io/image/codecs/npy_header.hpp"
 #include "ador/io/image/page.hpp"
 
 namespace ador::detail {
@@ -14,15 +16,34 @@ namespace {
 
 std::vector<double> positions_on(const GridAxis& axis) { return axis.positions({0, axis.count}); }
 
-// Samples with no coordinates of their own are spread over the domain. Row 0 is at low y.
+// Samples with no coordinates of their own are spread over the domain, from its low corner.
+std::array<std::vector<double>, kMaxAxes> spread_over(const Index& size, const Grid& domain) {
+  std::array<std::vector<double>, kMaxAxes> positions;
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    GridAxis spread = domain[axis];
+    spread.on_nodes &= size[axis] > 1;
+    spread.periodic &= size[axis] == spread.count;
+    spread.count = size[axis];
+    positions[axis] = positions_on(spread);
+  }
+  return positions;
+}
+
+// For samples that are all in memory, slice under slice.
+StoredField held(std::array<std::vector<double>, kMaxAxes> positions, const cv::Mat1d& values) {
+  const auto rows = static_cast<int>(positions[1].size());
+  return {std::move(positions), [values, rows](const Box& samples) {
+            cv::Mat1d part(samples.stacked_size());
+            for_each_row(samples, [&](const Index& first) {
+              std::copy_n(&values(first[2] * rows + first[1], first[0]), part.cols,
+                          &part(samples.stacked_place(first)));
+            });
+            return part;
+          }};
+}
+
 StoredField stretched(const cv::Mat1d& values, const Grid& domain) {
-  const auto spread = [](GridAxis axis, int count) {
-    axis.on_nodes &= count > 1;
-    axis.periodic &= count == axis.count;
-    axis.count = count;
-    return positions_on(axis);
-  };
-  return {values, spread(domain.x, values.cols), spread(domain.y, values.rows)};
+  return held(spread_over({values.cols, values.rows, 1}, domain), values);
 }
 
 StoredField from_image(const Path& path, const Grid& domain, cv::Vec2d black_and_white) {
@@ -34,7 +55,7 @@ StoredField from_image(const Path& path, const Grid& domain, cv::Vec2d black_and
           "' has pixels with no data; fill them in first");
   const cv::Mat samples = upright(channels_in(page.colour, page.info.channel_groups()[0]),
                                   page.info.metadata.orientation());
-  require(domain.dimensions == 2 || samples.rows == 1, "'", path.string(),
+  require(domain.dimensions > 1 || samples.rows == 1, "'", path.string(),
           "' has several rows, but the grid is 1-D; use one row");
   cv::Mat grey;
   samples.convertTo(grey, CV_64F);
@@ -50,19 +71,55 @@ StoredField from_image(const Path& path, const Grid& domain, cv::Vec2d black_and
   return stretched(values, domain);
 }
 
-StoredField from_array(const Path& path, const Grid& domain) {
-  ImageSource source(path);
-  cv::Mat samples = read_only_page(source, "save one array of [y, x]").colour;
-  if (domain.dimensions == 1 && samples.cols == 1) {
-    samples = samples.t();
+// The array's size along x, y and z. In 1-D a column is as good as a row.
+Index size_of_array(std::vector<int> shape, const Path& path, const Grid& domain) {
+  while (std::ssize(shape) > domain.dimensions && (shape.back() == 1 || shape.front() == 1)) {
+    shape.erase(shape.back() == 1 ? shape.end() - 1 : shape.begin());
   }
-  require(samples.channels() == 1 && (domain.dimensions == 2 || samples.rows == 1), "'",
-          path.string(), "' has more axes than the grid; save one field, as [x] or [y, x]");
-  require(
-      samples.size() == domain.size() || samples.size() != cv::Size(domain.y.count, domain.x.count),
-      "'", path.string(), "' has the shape (", samples.rows, ", ", samples.cols,
-      "), which is the grid's as [x, y]; save its transpose");
-  return stretched(cv::Mat1d(samples), domain);
+  require(std::ssize(shape) <= domain.dimensions, "'", path.string(),
+          "' has more axes than the grid; save one field, as [x], [y, x] or [z, y, x]");
+  Index size = Index::all(1);
+  Index transposed = size;
+  std::ranges::reverse_copy(shape, size.val);
+  std::ranges::copy(shape, transposed.val);
+  require(size == domain.cells().size() || transposed != domain.cells().size(), "'", path.string(),
+          "' has the grid's shape with x first; save its transpose, in which x is last");
+  return size;
+}
+
+StoredField from_array(const Path& path, const Grid& domain) {
+  const int depth = ImageSource(path).info().pages.at(0).depth;  // which also checks the file
+  const NpyHeader header = NpyHeader::parse(read_start(path, NpyHeader::kMaxBytes));
+  const Index size = size_of_array(header.shape, path, domain);
+  // It reads runs along the axis that is contiguous in the file.
+  const std::array<int, kMaxAxes> order =
+      header.is_fortran ? std::array{2, 1, 0} : std::array{0, 1, 2};
+  const int along = *std::ranges::find_if(order.begin(), order.end() - 1,
+                                          [&](int axis) { return size[axis] > 1; });
+  const auto read = [=, file = std::make_shared<InputFile>(path)](const Box& samples) {
+    const size_t width = header.coding.unit();
+    std::vector<uint8_t> bytes(samples.length(along) * width);
+    const cv::Mat stored(1, samples.length(along), depth);
+    cv::Mat1d run;
+    cv::Mat1d part(samples.stacked_size());
+    for_each_cell(samples.end_layer(along, 0), [&](Index at) {
+      const uint64_t index =
+          at[order[0]] + uint64_t{1} * size[order[0]] *
+                             (at[order[1]] + uint64_t{1} * size[order[1]] * at[order[2]]);
+      file->read(header.length + index * width, bytes);
+      reorder(bytes, width, header.order);
+      header.coding.decode(bytes, stored);
+      stored.convertTo(run, CV_64F);
+      for (const double value : run) {
+        part(samples.stacked_place(at)) = value;
+        ++at[along];
+      }
+    });
+    return part;
+  };
+  // In Fortran's order, the runs in a window of rows are too short to be worth reading one by one.
+  return header.is_fortran ? held(spread_over(size, domain), read({{}, size}))
+                           : StoredField{spread_over(size, domain), read};
 }
 
 // The distinct values of a column of coordinates, in order.
@@ -89,6 +146,48 @@ void fit_to(const GridAxis& axis, const char* name, const Path& path,
           ", which does not cover this grid; keep grid.", name, " within that");
 }
 
+// Each value has its own coordinates, and together they must fill a lattice.
+StoredField on_lattice(const std::vector<double>& values,
+                       const std::array<std::vector<double>, kMaxAxes>& coordinates,
+                       const Path& path, const Grid& domain) {
+  std::array<std::vector<double>, kMaxAxes> lattice;
+  Box samples;
+  std::string counts;
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    lattice[axis] = lattice_of(coordinates[axis]);
+    samples.high[axis] = static_cast<int>(lattice[axis].size());
+    if (axis == 0 || samples.high[axis] > 1) {
+      require(axis < domain.dimensions, "'", path.string(), "' varies in ", kAxisNames[axis],
+              ", but the grid is ", domain.dimensions, "-D; keep one line of it");
+      counts += text(axis == 0 ? "" : " and ", samples.high[axis],
+                     axis == 0 ? " values of " : " of ", kAxisNames[axis]);
+    }
+  }
+  require(samples.count() == static_cast<double>(values.size()), "'", path.string(), "' has ",
+          values.size(), " rows for ", counts,
+          "; give each place once, with enough digits to tell them apart");
+  cv::Mat1d placed(samples.stacked_size(), NAN);
+  for (size_t row = 0; row < values.size(); ++row) {
+    Index at;
+    for (int axis = 0; axis < kMaxAxes; ++axis) {
+      at[axis] = static_cast<int>(std::ranges::lower_bound(lattice[axis], coordinates[axis][row]) -
+                                  lattice[axis].begin());
+    }
+    double& value = placed(samples.stacked_place(at));
+    require(std::isnan(value), "'", path.string(), "' has x = ", coordinates[0][row],
+            ", y = ", coordinates[1][row], domain.dimensions == 3 ? ", z = " : "",
+            domain.dimensions == 3 ? text(coordinates[2][row]) : "",
+            " twice; give each place once");
+    value = values[row];
+  }
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    if (axis == 0 || lattice[axis].size() > 1) {
+      fit_to(domain[axis], kAxisNames[axis], path, lattice[axis]);
+    }
+  }
+  return held(lattice, placed);
+}
+
 StoredField from_table(const Path& path, const FieldFile& file, const Grid& domain) {
   const Table table(path);
   // With no header, the columns are the coordinates and then the field.
@@ -102,37 +201,23 @@ StoredField from_table(const Path& path, const FieldFile& file, const Grid& doma
   };
   const std::vector<double> values =
       table.numbers(table.has_header() ? table.require(file.field) : count - 1);
-  const std::optional<size_t> x_column = column("x", 0);
-  const std::optional<size_t> y_column = column("y", 1);
-  if (!x_column) {
-    require(domain.dimensions == 1 && !y_column && std::ssize(values) == domain.x.count, "'",
+  std::array<std::optional<size_t>, kMaxAxes> columns;
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    // Below 3-D, a column z is a field like any other.
+    columns[axis] =
+        axis < std::max(2, domain.dimensions) ? column(kAxisNames[axis], axis) : std::nullopt;
+  }
+  if (!columns[0]) {
+    require(domain.dimensions == 1 && !columns[1] && std::ssize(values) == domain.x.count, "'",
             path.string(), "' has no column x, nor a row for each cell of a 1-D grid; add x");
     return stretched(cv::Mat1d(values, true).t(), domain);
   }
-  const std::vector<double> x = table.numbers(*x_column);
-  const std::vector<double> y = y_column ? table.numbers(*y_column) : std::vector(x.size(), 0.0);
-  StoredField field{{}, lattice_of(x), lattice_of(y)};
-  require(domain.dimensions == 2 || field.y.size() == 1, "'", path.string(),
-          "' varies in y, but the grid is 1-D; keep one line of it");
-  require(field.x.size() * field.y.size() == values.size(), "'", path.string(), "' has ",
-          values.size(), " rows for ", field.x.size(), " values of x",
-          y_column ? text(" and ", field.y.size(), " of y") : "",
-          "; give each place once, with enough digits to tell them apart");
-  field.values = cv::Mat1d(static_cast<int>(field.y.size()), static_cast<int>(field.x.size()), NAN);
-  for (size_t row = 0; row < values.size(); ++row) {
-    const auto index = [](const std::vector<double>& lattice, double position) {
-      return static_cast<int>(std::ranges::lower_bound(lattice, position) - lattice.begin());
-    };
-    double& value = field.values(index(field.y, y[row]), index(field.x, x[row]));
-    require(std::isnan(value), "'", path.string(), "' has x = ", x[row], ", y = ", y[row],
-            " twice; give each place once");
-    value = values[row];
+  std::array<std::vector<double>, kMaxAxes> coordinates;
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    coordinates[axis] =
+        columns[axis] ? table.numbers(*columns[axis]) : std::vector(values.size(), 0.0);
   }
-  fit_to(domain.x, "x", path, field.x);
-  if (field.y.size() > 1) {
-    fit_to(domain.y, "y", path, field.y);
-  }
-  return field;
+  return on_lattice(values, coordinates, path, domain);
 }
 
 StoredField from_frame(const Path& path, const std::string& name, const Grid& domain) {
@@ -147,12 +232,16 @@ StoredField from_frame(const Path& path, const std::string& name, const Grid& do
     const double slack = 1e-9 * (whole.high - whole.low);
     return whole.low - slack <= part.low && part.high <= whole.high + slack;
   };
-  require(grid.dimensions <= domain.dimensions && covers(grid.x, domain.x) &&
-              (grid.dimensions == 1 || covers(grid.y, domain.y)),
-          "'", path.string(),
-          "' does not cover this grid; keep grid.x and grid.y within the frame's");
-  return {stored.read_field(choose("field", name, names), grid.cells()), positions_on(grid.x),
-          positions_on(grid.y)};
+  StoredField field;
+  for (int axis = 0; axis < kMaxAxes; ++axis) {
+    require(
+        axis >= grid.dimensions || (axis < domain.dimensions && covers(grid[axis], domain[axis])),
+        "'", path.string(), "' does not cover this grid; give the grid a ", kAxisNames[axis],
+        " within the frame's");
+    field.positions[axis] = positions_on(grid[axis]);
+  }
+  field.read = std::bind_front(&FrameReader::read_field, stored, choose("field", name, names));
+  return field;
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "ador/io/frame/frame_file.hpp"
 
+#include <utility>
+
 #include "ador/core/require.hpp"
 
 namespace ador::detail {
@@ -10,19 +12,13 @@ using Integers = std::vector<int64_t>;
 constexpr const char* kFields = "VTKHDF/PointData";
 constexpr const char* kConserved = "ador/conserved";
 
-void create_arrays(const Hdf5Group& group, const NamedFields& fields, cv::Size size) {
+void create_arrays(const Hdf5Group& group, const NamedFields& fields, const Index& size) {
   for (const NamedField& field : fields) {
     group.create_array(field.name, size);
   }
 }
 
-void write_arrays(const Hdf5Group& group, const NamedFields& fields, cv::Point corner) {
-  for (const auto& [name, values] : fields) {
-    group.write_array(name, corner, values);
-  }
-}
-
-NamedFields read_arrays(const Hdf5Group& group, cv::Rect cells) {
+NamedFields read_arrays(const Hdf5Group& group, const Box& cells) {
   NamedFields fields;
   for (const std::string& name : group.members()) {
     fields.push_back({name, group.read_array(name, cells)});
@@ -38,54 +34,74 @@ NamedFields read_arrays(const Hdf5Group& group, cv::Rect cells) {
 
 }  // namespace
 
-FrameWriter::FrameWriter(const Case& flow, const PendingFile& file) : flow_(flow), pending_(file) {}
+FrameWriter::FrameWriter(const Case& flow, Path path, Path name, Communicator& writers)
+    : flow_(flow), path_(std::move(path)), name_(std::move(name)), writers_(writers) {}
 
 template <class Write>
 void FrameWriter::writing(const Write& write) {
   try {
     write();
   } catch (const Error& error) {
-    throw FileError(text("cannot write '", pending_.target().string(), "': ", error.what(),
+    throw FileError(text("cannot write '", name_.string(), "': ", error.what(),
                          "; check that the disk has room"));
   }
 }
 
-void FrameWriter::start(const Frame& piece) {
-  file_ = Hdf5Group::create_file(pending_.path());
+Hdf5Group FrameWriter::create(const Frame& piece) const {
+  Hdf5Group file = Hdf5Group::create_file(path_);
   const Grid& grid = flow_.problem.grid;
-  const cv::Point2d origin = grid.at({0, 0});
-  const Hdf5Group image = file_->create_group("VTKHDF");
+  const Index size = grid.cells().size();
+  const cv::Vec3d origin = grid.at({});
+  const Hdf5Group image = file.create_group("VTKHDF");
   image.set_attribute("Version", Integers{1, 0});
   image.set_attribute("Type", "ImageData");
-  image.set_attribute("WholeExtent", Integers{0, grid.x.count - 1, 0, grid.y.count - 1, 0, 0});
-  image.set_attribute("Origin", std::vector{origin.x, origin.y, 0.0});
-  image.set_attribute("Spacing", std::vector{grid.x.spacing(), grid.y.spacing(), 1.0});
+  image.set_attribute("WholeExtent", Integers{0, size[0] - 1, 0, size[1] - 1, 0, size[2] - 1});
+  image.set_attribute("Origin", std::vector{origin[0], origin[1], origin[2]});
+  image.set_attribute("Spacing", std::vector{grid.x.spacing(), grid.y.spacing(), grid.z.spacing()});
   image.set_attribute("Direction", std::vector<double>{1, 0, 0, 0, 1, 0, 0, 0, 1});
-  create_arrays(file_->create_group(kFields), piece.fields, grid.size());
+  create_arrays(file.create_group(kFields), piece.fields, size);
 
-  const Hdf5Group own = file_->create_group("ador");
+  const Hdf5Group own = file.create_group("ador");
   own.set_attribute("version", Integers{kFrameVersion});
   own.set_attribute("time", std::vector{piece.time});
   own.set_attribute("steps", Integers{piece.steps});
   own.set_attribute("film", std::vector{piece.dry_threshold});
   own.set_attribute("vacuum_share", std::vector{piece.vacuum_fraction});
   own.write_text("case", flow_.text);
-  create_arrays(file_->create_group(kConserved), piece.conserved, grid.size());
+  create_arrays(file.create_group(kConserved), piece.conserved, size);
+  file.flush();
+  return file;
 }
 
-void FrameWriter::write(cv::Rect cells, const Frame& piece) {
-  writing([&] {
-    if (!file_) {
-      start(piece);
+void FrameWriter::write(const Box& cells, const Frame& piece) {
+  if (!file_) {
+    writers_.collectively([&] {
+      if (writers_.is_root()) {
+        writing([&] { file_ = create(piece); });
+      }
+    });
+    if (writers_.size() > 1) {
+      file_.reset();
+      writing([&] { file_ = Hdf5Group::open_on_all_ranks(path_); });
     }
-    write_arrays(file_->open_group(kFields), piece.fields, cells.tl());
-    write_arrays(file_->open_group(kConserved), piece.conserved, cells.tl());
-  });
+  }
+  FirstFailure failure;
+  for (const auto& [group, fields] :
+       {std::pair{kFields, &piece.fields}, {kConserved, &piece.conserved}}) {
+    for (const NamedField& field : *fields) {
+      failure.catching([&, &place = group] {
+        writing([&] { file_->open_group(place).write_array(field.name, cells, field.values); });
+      });
+    }
+  }
+  if (failure.caught) {
+    std::rethrow_exception(failure.caught);
+  }
 }
 
 void FrameWriter::finish() {
-  writing([&] { file_->flush(); });
-  file_.reset();
+  const std::optional<Hdf5Group> file = std::exchange(file_, {});
+  writing([&] { file->flush(); });
 }
 
 template <class Read>
@@ -116,7 +132,7 @@ FrameReader::FrameReader(Path path) : path_(std::move(path)) {
     for (const char* place : {kFields, kConserved}) {
       const Hdf5Group group = file_->open_group(place);
       for (const std::string& name : group.members()) {
-        const cv::Size size = group.array_size(name);
+        const Index size = group.array_size(name);
         require(cells_.empty() || cells_.size() == size, "its fields differ in size");
         cells_ = {{}, size};
       }
@@ -130,7 +146,7 @@ void FrameReader::require_grid(const Grid& grid) const {
   }
 }
 
-Frame FrameReader::read(cv::Rect cells) const {
+Frame FrameReader::read(const Box& cells) const {
   return reading([&] {
     return Frame{time_,
                  steps_,
@@ -141,11 +157,7 @@ Frame FrameReader::read(cv::Rect cells) const {
   });
 }
 
-NamedFields FrameReader::read_fields(cv::Rect cells) const {
-  return reading([&] { return read_arrays(file_->open_group(kFields), cells); });
-}
-
-cv::Mat1d FrameReader::read_field(const std::string& name, cv::Rect cells) const {
+cv::Mat1d FrameReader::read_field(const std::string& name, const Box& cells) const {
   return reading([&] { return file_->open_group(kFields).read_array(name, cells); });
 }
 

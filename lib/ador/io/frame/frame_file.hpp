@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "ador/core/communicator.hpp"
 #include "ador/flow/frame.hpp"
 #include "ador/io/case/case_file.hpp"
 #include "ador/io/frame/hdf5.hpp"
@@ -15,9 +16,11 @@ inline constexpr int kFrameVersion = 1;
 /// Writes a VTKHDF image that also holds the case and the exact state, a piece at a time.
 class FrameWriter {
  public:
-  FrameWriter(const Case& flow, const PendingFile& file);
+  /// The file is at `path` until it is whole; errors call it `name`. Several `writers` need
+  /// parallel HDF5, and must all make the same calls, each with its own pieces.
+  FrameWriter(const Case& flow, Path path, Path name, Communicator& writers = Communicator::self());
 
-  void write(cv::Rect cells, const Frame& piece);
+  void write(const Box& cells, const Frame& piece);
 
   /// Afterwards the file may be committed.
   void finish();
@@ -25,10 +28,13 @@ class FrameWriter {
  private:
   template <class Write>
   void writing(const Write& write);
-  void start(const Frame& piece);
+  /// With everything but the arrays' values.
+  [[nodiscard]] Hdf5Group create(const Frame& piece) const;
 
   const Case& flow_;
-  const PendingFile& pending_;
+  Path path_;
+  Path name_;
+  Communicator& writers_;
   std::optional<Hdf5Group> file_;
 };
 
@@ -38,16 +44,14 @@ class FrameReader {
   explicit FrameReader(Path path);
 
   [[nodiscard]] double time() const { return time_; }
-  [[nodiscard]] double dry_threshold() const { return dry_threshold_; }
   [[nodiscard]] const std::string& case_text() const { return case_text_; }
   [[nodiscard]] const std::vector<std::string>& field_names() const { return field_names_; }
-  [[nodiscard]] cv::Rect cells() const { return cells_; }
+  [[nodiscard]] const Box& cells() const { return cells_; }
   void require_grid(const Grid& grid) const;
 
   /// Fields come in alphabetical order.
-  [[nodiscard]] Frame read(cv::Rect cells) const;
-  [[nodiscard]] NamedFields read_fields(cv::Rect cells) const;
-  [[nodiscard]] cv::Mat1d read_field(const std::string& name, cv::Rect cells) const;
+  [[nodiscard]] Frame read(const Box& cells) const;
+  [[nodiscard]] cv::Mat1d read_field(const std::string& name, const Box& cells) const;
 
  private:
   template <class Read>
@@ -61,7 +65,7 @@ class FrameReader {
   double vacuum_fraction_ = 0;
   std::string case_text_;
   std::vector<std::string> field_names_;
-  cv::Rect cells_;
+  Box cells_;
 };
 
 }  // namespace ador::detail

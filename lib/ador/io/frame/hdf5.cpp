@@ -2,6 +2,7 @@
 
 #include <hdf5.h>
 
+#include <algorithm>
 #include <array>
 #include <climits>
 
@@ -65,32 +66,53 @@ void write_attribute(hid_t owner, const std::string& name, hid_t type, const Id&
   check(H5Awrite(*attribute, type, data), name);
 }
 
+// Its room is set aside at once, so that the file's bytes do not depend on who writes what.
 Id create_dataset(hid_t owner, const std::string& name, hid_t type, const Id& space) {
-  return own(H5Dcreate2(owner, name.c_str(), type, *space, H5P_DEFAULT,
-                        *untimed(H5P_DATASET_CREATE), H5P_DEFAULT),
+  const Id properties = untimed(H5P_DATASET_CREATE);
+  check(H5Pset_alloc_time(*properties, H5D_ALLOC_TIME_EARLY), name);
+  check(H5Pset_fill_time(*properties, H5D_FILL_TIME_NEVER), name);
+  return own(H5Dcreate2(owner, name.c_str(), type, *space, H5P_DEFAULT, *properties, H5P_DEFAULT),
              name);
 }
 
-// A rectangle of an array, as an HDF5 hyperslab.
+// The first `rank` axes, in HDF5's order, where the last varies fastest.
+std::vector<hsize_t> slowest_first(const Index& index, int rank) {
+  std::vector<hsize_t> values(index.val, index.val + rank);
+  std::ranges::reverse(values);
+  return values;
+}
+
+// A box of an array, as an HDF5 hyperslab.
 struct Selection {
   Id dataset;
   Id in_file;
   Id in_memory;
+  int rank;
 
-  Selection(hid_t owner, const std::string& name, cv::Rect cells)
+  Selection(hid_t owner, const std::string& name, const Box& cells)
       : dataset(own(H5Dopen2(owner, name.c_str(), H5P_DEFAULT), name)),
-        in_file(own(H5Dget_space(*dataset), name)) {
-    const int rank = H5Sget_simple_extent_ndims(*in_file);
-    check(rank == 1 || rank == 2 ? 0 : -1, name);
-    const std::vector<hsize_t> start{static_cast<hsize_t>(cells.y), static_cast<hsize_t>(cells.x)};
-    const std::vector<hsize_t> count{static_cast<hsize_t>(cells.height),
-                                     static_cast<hsize_t>(cells.width)};
-    check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, &start[2 - rank], nullptr, &count[2 - rank],
-                              nullptr),
+        in_file(own(H5Dget_space(*dataset), name)),
+        rank(H5Sget_simple_extent_ndims(*in_file)) {
+    check(rank >= 1 && rank <= kMaxAxes ? 0 : -1, name);
+    const std::vector<hsize_t> count = slowest_first(cells.size(), rank);
+    check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, slowest_first(cells.low, rank).data(),
+                              nullptr, count.data(), nullptr),
           name);
     in_memory = space_of(count);
   }
 };
+
+// Ranks that write together let MPI join their short rows into long writes.
+Id transfer_for([[maybe_unused]] hid_t object) {
+  Id properties = own(H5Pcreate(H5P_DATASET_XFER), "properties");
+#ifdef ADOR_PARALLEL_HDF5
+  const Id access = own(H5Fget_access_plist(*own(H5Iget_file_id(object), "file")), "properties");
+  if (H5Pget_driver(*access) == H5FD_MPIO) {
+    check(H5Pset_dxpl_mpio(*properties, H5FD_MPIO_COLLECTIVE), "properties");
+  }
+#endif
+  return properties;
+}
 
 }  // namespace
 
@@ -105,6 +127,28 @@ Hdf5Group Hdf5Group::open_file(const Path& path) {
   start_hdf5();
   return Hdf5Group(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *unlocked()), "opening the file"));
 }
+
+#ifdef ADOR_PARALLEL_HDF5
+
+bool Hdf5Group::is_parallel() { return true; }
+
+Hdf5Group Hdf5Group::open_on_all_ranks(const Path& path) {
+  start_hdf5();
+  const Id access = unlocked();
+  check(H5Pset_fapl_mpio(*access, MPI_COMM_WORLD, MPI_INFO_NULL), "properties");
+  return Hdf5Group(
+      own(H5Fopen(path.c_str(), H5F_ACC_RDWR, *access), "opening the file on all ranks"));
+}
+
+#else
+
+bool Hdf5Group::is_parallel() { return false; }
+
+Hdf5Group Hdf5Group::open_on_all_ranks(const Path& /*path*/) {
+  throw Error("this build has no parallel HDF5");
+}
+
+#endif
 
 Hdf5Group Hdf5Group::create_group(const std::string& name) const {
   return Hdf5Group(own(
@@ -150,35 +194,35 @@ double Hdf5Group::number_attribute(const std::string& name) const {
   return value;
 }
 
-void Hdf5Group::create_array(const std::string& name, cv::Size size) const {
-  std::vector<hsize_t> shape{static_cast<hsize_t>(size.width)};
-  if (size.height > 1) {
-    shape.insert(shape.begin(), size.height);
+void Hdf5Group::create_array(const std::string& name, const Index& size) const {
+  int rank = kMaxAxes;
+  while (rank > 1 && size[rank - 1] == 1) {
+    --rank;
   }
-  create_dataset(*id_, name, H5T_NATIVE_DOUBLE, space_of(shape));
+  create_dataset(*id_, name, H5T_NATIVE_DOUBLE, space_of(slowest_first(size, rank)));
 }
 
-cv::Size Hdf5Group::array_size(const std::string& name) const {
-  const Id space = Selection(*id_, name, {0, 0, 1, 1}).in_file;
-  std::array<hsize_t, 2> shape{1, 1};
-  check(
-      H5Sget_simple_extent_dims(*space, &shape.at(2 - H5Sget_simple_extent_ndims(*space)), nullptr),
-      name);
-  check(shape[0] <= INT_MAX && shape[1] <= INT_MAX ? 0 : -1, name);
-  return {static_cast<int>(shape[1]), static_cast<int>(shape[0])};
+Index Hdf5Group::array_size(const std::string& name) const {
+  const Selection first(*id_, name, Box::of(Index()));
+  std::array<hsize_t, kMaxAxes> shape{1, 1, 1};
+  check(H5Sget_simple_extent_dims(*first.in_file, &shape.at(kMaxAxes - first.rank), nullptr), name);
+  check(std::ranges::max(shape) <= INT_MAX ? 0 : -1, name);
+  return {static_cast<int>(shape[2]), static_cast<int>(shape[1]), static_cast<int>(shape[0])};
 }
 
-void Hdf5Group::write_array(const std::string& name, cv::Point corner,
+void Hdf5Group::write_array(const std::string& name, const Box& cells,
                             const cv::Mat1d& values) const {
-  const Selection cells(*id_, name, {corner, values.size()});
-  check(H5Dwrite(*cells.dataset, H5T_NATIVE_DOUBLE, *cells.in_memory, *cells.in_file, H5P_DEFAULT,
-                 (values.isContinuous() ? values : values.clone()).data),
+  const Selection selection(*id_, name, cells);
+  const cv::Mat1d whole = values.isContinuous() ? values : values.clone();
+  const double nothing = 0;  // HDF5 wants a buffer even for no cells
+  check(H5Dwrite(*selection.dataset, H5T_NATIVE_DOUBLE, *selection.in_memory, *selection.in_file,
+                 *transfer_for(*id_), whole.empty() ? &nothing : whole[0]),
         name);
 }
 
-cv::Mat1d Hdf5Group::read_array(const std::string& name, cv::Rect cells) const {
+cv::Mat1d Hdf5Group::read_array(const std::string& name, const Box& cells) const {
   const Selection selection(*id_, name, cells);
-  cv::Mat1d values(cells.size());
+  cv::Mat1d values(cells.stacked_size());
   check(H5Dread(*selection.dataset, H5T_NATIVE_DOUBLE, *selection.in_memory, *selection.in_file,
                 H5P_DEFAULT, values.data),
         name);

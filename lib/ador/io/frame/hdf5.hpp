@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ador/core/box.hpp"
 #include "ador/io/files.hpp"
 
 namespace ador::detail {
@@ -17,6 +18,11 @@ class Hdf5Group {
   static Hdf5Group create_file(const Path& path);
   static Hdf5Group open_file(const Path& path);
 
+  /// Whether this build has parallel HDF5, which `open_on_all_ranks` needs.
+  static bool is_parallel();
+  /// For writing arrays that are already there. Every rank must then make the same calls on it.
+  static Hdf5Group open_on_all_ranks(const Path& path);
+
   [[nodiscard]] Hdf5Group create_group(const std::string& name) const;
   [[nodiscard]] Hdf5Group open_group(const std::string& name) const;
   [[nodiscard]] std::vector<std::string> members() const;
@@ -27,11 +33,12 @@ class Hdf5Group {
   [[nodiscard]] bool has_attribute(const std::string& name) const;
   [[nodiscard]] double number_attribute(const std::string& name) const;
 
-  /// Of doubles. One row is stored with one dimension.
-  void create_array(const std::string& name, cv::Size size) const;
-  [[nodiscard]] cv::Size array_size(const std::string& name) const;
-  void write_array(const std::string& name, cv::Point corner, const cv::Mat1d& values) const;
-  [[nodiscard]] cv::Mat1d read_array(const std::string& name, cv::Rect cells) const;
+  /// Of doubles, indexed `[z, y, x]`, less the leading axes that are one cell long. In memory the
+  /// cells are held slice under slice.
+  void create_array(const std::string& name, const Index& size) const;
+  [[nodiscard]] Index array_size(const std::string& name) const;
+  void write_array(const std::string& name, const Box& cells, const cv::Mat1d& values) const;
+  [[nodiscard]] cv::Mat1d read_array(const std::string& name, const Box& cells) const;
 
   void write_text(const std::string& name, const std::string& value) const;
   [[nodiscard]] std::string read_text(const std::string& name) const;

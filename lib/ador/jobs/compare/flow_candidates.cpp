@@ -86,7 +86,7 @@ std::vector<Candidate> candidates_for(const Problem& problem,
     }
   }
   candidates.push_back({"WENO5-Z", {"scheme.method=weno5-z"}});
-  if (equation_of(problem).is_self_advected) {
+  if (equation_of(problem).is_self_advected && problem.grid.dimensions <= 2) {
     add_paper_candidates(problem, candidates);
   }
   return candidates;

@@ -41,6 +41,29 @@ Entry run_entry(Candidate candidate, const Problem& problem, const Progress& pro
           run.seconds,          run.blow_up.empty() ? run.frames.back().fields : NamedFields()};
 }
 
+// At the coarse grid's own samples, each of which is a fine one or lies midway between some.
+cv::Mat1d coarsened(const cv::Mat1d& values, const Grid& fine, const Grid& coarse, int factor) {
+  const bool is_between = !coarse.x.on_nodes && factor % 2 == 0;
+  const Index offset = coarse.all_round(coarse.x.on_nodes ? 0 : (factor - 1) / 2);
+  const Box nearest{offset, offset + Index::all(1) + coarse.all_round(is_between ? 1 : 0)};
+  cv::Mat1d result = cv::Mat1d::zeros(coarse.cells().stacked_size());
+  for_each_cell(coarse.cells(), [&](const Index& cell) {
+    for_each_cell(nearest + cell * factor, [&](const Index& at) {
+      result(coarse.cells().stacked_place(cell)) +=
+          values(fine.cells().stacked_place(at)) / nearest.count();
+    });
+  });
+  return result;
+}
+
+// Leaves of each field only this cut, which is across z.
+void keep_cut(const GridCut& cut, NamedFields& fields) {
+  for (NamedField& field : fields) {
+    const int rows = cut.cells.length(1);
+    field.values = field.values.rowRange(cut.cells.low[2] * rows, cut.cells.high[2] * rows).clone();
+  }
+}
+
 Truth truth_for(const Problem& problem, const Progress& progress) {
   if (const auto exact = exact_solution(problem)) {
     if (NamedFields fields = exact->at(problem.time.end, problem.grid.cells());
@@ -52,20 +75,16 @@ Truth truth_for(const Problem& problem, const Progress& progress) {
   Problem fine = problem;
   fine.scheme = {.method = Scheme::Method::Weno};
   fine.time = {problem.time.end, {problem.time.end}};
-  fine.grid.x.count += (factor - 1) * problem.grid.x.intervals();
-  fine.grid.y.count += problem.grid.dimensions == 2 ? (factor - 1) * problem.grid.y.intervals() : 0;
+  for (int axis = 0; axis < problem.grid.dimensions; ++axis) {
+    fine.grid[axis].count += (factor - 1) * problem.grid[axis].intervals();
+  }
   const Entry run = run_entry({}, fine, progress);
   if (!run.blow_up.empty()) {
     throw Error("there is nothing to compare with, because on a finer grid " + run.blow_up);
   }
   Truth truth{fmt::format("WENO5-Z on a grid {} times finer", factor)};
   for (const auto& [name, values] : run.fields) {
-    cv::Mat1d& coarse =
-        truth.fields.emplace_back(NamedField{name, cv::Mat1d(problem.grid.size())}).values;
-    cv::resize(values, coarse, coarse.size());  // linear, which lands on the cell centres
-    for (int i = 0; problem.grid.x.on_nodes && i < static_cast<int>(coarse.total()); ++i) {
-      coarse(i) = values(i / coarse.cols * factor, i % coarse.cols * factor);
-    }
+    truth.fields.push_back({name, coarsened(values, fine.grid, problem.grid, factor)});
   }
   return truth;
 }
@@ -183,9 +202,9 @@ std::vector<Drawing> profile_charts(const std::vector<Entry>& entries, const Nam
 }
 
 std::vector<Drawing> map_panels(const std::vector<Entry>& entries, const NamedFields& truth,
-                                const Grid& grid) {
+                                const GridCut& cut) {
   const NamedField& shown = find_field(truth, "vorticity") != nullptr ? truth.back() : truth[0];
-  FieldMap map = map_of(shown, grid);
+  FieldMap map = map_of(shown, cut);
   map.range = range_of(shown.values);
   map.title = "reference: " + shown.name;
   std::vector<Drawing> panels{draw(map)};
@@ -253,13 +272,16 @@ ComparisonReport compare_on_flow(const FlowComparisonOptions& options, const Pro
   }
   // One at a time, so that the times are fair.
   const auto count = static_cast<int>(entries.size());
-  const Truth truth = truth_for(problem, piece_of(progress, 0, 2));
+  const GridCut cut = cuts_through(grid)[0];
+  Truth truth = truth_for(problem, piece_of(progress, 0, 2));
   for (int i = 0; i < count; ++i) {
     Entry& entry = entries[i] = run_entry(entries[i].candidate, entries[i].problem,
                                           piece_of(piece_of(progress, 1, 2), i, count));
     entry.error =
         entry.blow_up.empty() ? errors_of(entry.fields, truth.fields)[0].mean : entry.error;
+    keep_cut(cut, entry.fields);
   }
+  keep_cut(cut, truth.fields);
   std::stable_sort(entries.begin(), entries.end(),
                    [](const Entry& a, const Entry& b) { return a.error < b.error; });
   for (size_t place = 0; place < entries.size(); ++place) {
@@ -272,11 +294,15 @@ ComparisonReport compare_on_flow(const FlowComparisonOptions& options, const Pro
                                        truth.fields[0].name, problem.time.end, truth.name),
                            "Overshoot is a share of the reference's range. Shock width is its "
                            "strongest jump over the steepest slope there, in cells."}};
+  if (!cut.place.empty()) {
+    report.notes.push_back(
+        fmt::format("Those two, and the pictures, are of the cut at {}.", cut.place));
+  }
   std::vector<Drawing> rows;
   if (grid.dimensions == 1) {
     rows = profile_charts(entries, truth.fields[0], grid);
   } else {
-    const std::vector<Drawing> maps = map_panels(entries, truth.fields, grid);
+    const std::vector<Drawing> maps = map_panels(entries, truth.fields, cut);
     rows = {arrange(maps, maps[0].size.width > 600 ? 2 : 4),
             trade_off_chart(entries, truth.fields[0].values)};
   }

@@ -20,7 +20,7 @@ struct PlannedRun {
 };
 
 double cost_of(const Problem& problem) {
-  return problem.grid.size().area() * problem.time.end /
+  return problem.grid.cells().count() * problem.time.end /
          problem.time.dt.value_or(problem.grid.x.spacing());
 }
 

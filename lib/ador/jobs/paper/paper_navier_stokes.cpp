@@ -40,9 +40,10 @@ double l2_error(const History& run, int time, size_t component) {
 Check divergence_check(const History& run) {
   double largest = 0;
   for (const Frame& frame : run.frames) {
-    largest = std::max(largest, cv::norm(divergence(frame.fields[0].values, frame.fields[1].values,
-                                                    run.problem.grid, run.problem.scheme.stencil),
-                                         cv::NORM_INF));
+    largest =
+        std::max(largest, cv::norm(divergence({frame.fields[0].values, frame.fields[1].values},
+                                              run.problem.grid, run.problem.scheme.stencil),
+                                   cv::NORM_INF));
   }
   return {"the discrete divergence stays at round-off (under 1e-11)",
           fmt::format("at most {:.1e}", largest), largest < 1e-11};
@@ -60,7 +61,7 @@ PaperSection write_up_shear(PaperSection section, const History& run,
     worst = std::max(worst, known ? std::abs(energy - independent[i]) : 0);
     section.table.push_back({fmt::format("{}", frame.time), fmt::format("{:.4f}", energy),
                              known ? fmt::format("{:.3f}", independent[i]) : ""});
-    drawings.push_back(draw_maps(frame, run.problem.grid, ""));
+    drawings.push_back(draw_maps({frame}, cuts_through(run.problem.grid), ""));
   }
   section.checks = {{"the kinetic energy is within 0.002 of the independent values",
                      fmt::format("at most {:.4f} off", worst), worst <= 0.002},

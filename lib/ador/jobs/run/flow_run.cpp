@@ -10,11 +10,15 @@
 namespace ador::detail {
 namespace {
 
-// Every rank calls this class, and the root does the writing.
+// Every rank calls this class. The root alone draws.
 class Recorder {
  public:
   Recorder(const Case& flow, FrameFolder& folder, Communicator& communicator)
-      : flow_(flow), folder_(folder), communicator_(communicator) {
+      : flow_(flow),
+        folder_(folder),
+        communicator_(communicator),
+        exact_(exact_solution(flow.problem, &summary_.warnings, communicator)) {
+    summary_.exact = exact_ ? exact_->name : "";
     on_root([&] { review_.emplace(flow, folder); });
   }
 
@@ -26,6 +30,7 @@ class Recorder {
     if (folder_.times().empty() || simulation.time() > folder_.last_time()) {
       write_frame(simulation);
     }
+    measure(simulation);
     on_root([&] {
       folder_.write_series();
       const auto review = [this, number = folder_.last_number()] { review_->review(number); };
@@ -46,12 +51,12 @@ class Recorder {
   }
 
   RunSummary finish() {
-    RunSummary summary;
     on_root([&] {
       wait_for_review();
-      summary = review_->finish();
+      summary_.picture = review_->finish();
+      summary_.has_jumps = review_->saw_jumps();
     });
-    return summary;
+    return summary_;
   }
 
  private:
@@ -70,24 +75,56 @@ class Recorder {
     }
   }
 
+  // Each rank writes its own block if it can. Otherwise the root writes the pieces as they send
+  // them.
   void write_frame(const Simulation& simulation) {
+    const Path name = folder_.path_of(folder_.last_number() + 1);
     std::optional<PendingFile> file;
-    std::optional<FrameWriter> writer;
-    on_root([&] {
-      writer.emplace(flow_,
-                     file.emplace(folder_.path_of(folder_.last_number() + 1), Existing::Keep));
+    std::string path;
+    on_root([&] { path = file.emplace(name, Existing::Keep).path().string(); });
+    communicator_.broadcast(path, Communicator::kRoot);
+    std::error_code unseen;
+    const bool all_write = communicator_.first_rank_with(!Hdf5Group::is_parallel() ||
+                                                         !std::filesystem::exists(path, unseen)) ==
+                           Communicator::kNoRank;
+    FrameWriter writer(flow_, path, name, all_write ? communicator_ : Communicator::self());
+    const auto write = std::bind_front(&FrameWriter::write, &writer);
+    all_write ? simulation.for_each_piece(write) : simulation.gather(write);
+    communicator_.collectively([&] {
+      if (all_write || communicator_.is_root()) {
+        writer.finish();
+      }
     });
-    simulation.gather([&](cv::Rect cells, const Frame& piece) { writer->write(cells, piece); });
-    on_root([&] {
-      writer->finish();
-      file->commit();
-    });
+    on_root([&] { file->commit(); });
     folder_.count_frame(simulation.time());
+  }
+
+  void measure(const Simulation& simulation) {
+    const double time = simulation.time();
+    ErrorSums sums;
+    if (exact_) {
+      simulation.for_each_piece([&](const Box& cells, const Frame& piece) {
+        if (!cells.empty()) {
+          sums.add(piece.fields, exact_->at(time, cells), piece.dry_threshold);
+        }
+      });
+    }
+    summary_.outputs.push_back(
+        {folder_.path_of(folder_.last_number()), time, sums.norms(communicator_)});
+    if (exact_ && time > 0 && !has_warned_) {
+      if (const auto warning = warning_about(*exact_, time, summary_.outputs.back().errors)) {
+        summary_.warnings.push_back(*warning);
+        has_warned_ = true;
+      }
+    }
   }
 
   const Case& flow_;
   FrameFolder& folder_;
   Communicator& communicator_;
+  RunSummary summary_;
+  std::optional<ExactSolution> exact_;
+  bool has_warned_ = false;
   std::optional<FrameReview> review_;
   std::future<void> reviewing_;  // HDF5 is not thread-safe, so nothing else uses it meanwhile
 };
@@ -110,12 +147,12 @@ std::unique_ptr<Simulation> start_simulation(const Case& flow, const RunOptions&
   SimulationOptions start{usable_memory(), &communicator};
   if (options.resume) {
     communicator.collectively([&] {
-      start.earlier = [last = frame_to_resume(flow, folder)](cv::Rect cells) {
+      start.earlier = [last = frame_to_resume(flow, folder)](const Box& cells) {
         return last.read(cells);
       };
       // The files that the run started from may be gone.
       if (flow.problem.starts_from_files && folder.times().contains(0)) {
-        start.first = [path = folder.path_of(0)](cv::Rect cells) {
+        start.first = [path = folder.path_of(0)](const Box& cells) {
           return FrameReader(path).read(cells);
         };
       }
@@ -135,7 +172,7 @@ std::unique_ptr<Simulation> start_simulation(const Case& flow, const RunOptions&
 bool suggests_fast(const Problem& problem, const RunSummary& summary) {
   constexpr double kLongRun = 1e8;  // stages of a cell, which take about five seconds on a core
   const double stages = static_cast<double>(summary.steps) * stepping_of(problem).stages *
-                        problem.grid.x.count * problem.grid.y.count;
+                        problem.grid.cells().count();
   return summary.has_jumps && stages > kLongRun && !problem.scheme.stepper && !problem.time.dt &&
          !objection_to_one_step(problem);
 }

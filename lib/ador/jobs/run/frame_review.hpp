@@ -1,41 +1,40 @@
 #pragma once
 
 #include "ador/io/frame/frame_folder.hpp"
-#include "ador/jobs/run/flow_run.hpp"
 #include "ador/plot/flow_pictures.hpp"
 
 namespace ador::detail {
 
-/// Makes the pictures, tables and figures of a run from its frame files. It reads them a piece at a
-/// time, so it needs neither the solver nor room for the grid.
+/// Makes the pictures and tables of a run from its frame files. It reads them a piece at a time,
+/// and in 3-D only three cuts, so it needs neither the solver nor room for the grid.
 class FrameReview {
  public:
   FrameReview(const Case& flow, const FrameFolder& folder);
 
-  /// Measures a frame, and writes whichever of its picture and CSV is missing.
+  /// Writes whichever of a frame's picture and CSV is missing.
   void review(int number);
 
-  /// Draws the whole run. The summary lacks what only the solver knows.
-  RunSummary finish();
+  /// Draws the whole run, and returns the file.
+  Path finish();
+
+  /// Whether a frame after the start showed a shock or a contact.
+  [[nodiscard]] bool saw_jumps() const { return saw_jumps_; }
 
  private:
-  using PieceVisitor = std::function<void(cv::Rect cells, const Frame& piece)>;
-
-  [[nodiscard]] NamedFields in_order(const NamedFields& fields) const;
-  /// Reads a frame once, and returns the pictured fields at no more than a picture's resolution.
-  [[nodiscard]] Frame preview_of(int number, const PieceVisitor& visit = {}) const;
-  void write_overlay();
-  void write_animation();
+  [[nodiscard]] bool is_line() const { return flow_.problem.grid.dimensions == 1; }
+  /// The pictured fields on each cut, at no more than a picture's resolution.
+  [[nodiscard]] std::vector<Frame> previews_of(int number) const;
+  void write_table(int number) const;
+  Path write_overlay();
+  [[nodiscard]] Path write_animation() const;
 
   const Case& flow_;
   const FrameFolder& folder_;
   std::string title_;
-  cv::Size merged_;  // how many cells make one of a preview
-  Grid preview_grid_;
-  RunSummary summary_;
-  std::optional<ExactSolution> exact_;
+  std::vector<GridCut> cuts_;  // with the previews' grids
+  std::vector<std::string> pictured_;
   ExactCurves curves_;
-  bool has_warned_ = false;
+  bool saw_jumps_ = false;
 };
 
 }  // namespace ador::detail

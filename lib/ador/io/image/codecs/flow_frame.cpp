@@ -1,5 +1,5 @@
 // A flow's frame as an image file. Each primitive field is a page, but the components of the
-// velocity are the channels of one.
+// velocity are the channels of one. In 3-D each is a volume of such pages.
 #include <opencv2/core.hpp>
 
 #include "ador/core/require.hpp"
@@ -16,7 +16,17 @@ struct StoredFrame {
   Frame frame;
   Planes primitive;  // both in the equation's order
   Planes conserved;
-  std::vector<std::vector<int>> components_by_page;
+  std::vector<std::vector<int>> components_by_page;  // of one slice
+
+  [[nodiscard]] Planes views_for(int page, const Planes& fields) const {
+    const Grid& grid = flow.problem.grid;
+    const int top = page % grid.z.count * grid.y.count;
+    Planes views;
+    for (const int c : components_by_page[page / grid.z.count]) {
+      views.push_back(fields[c].rowRange(top, top + grid.y.count));
+    }
+    return views;
+  }
 };
 
 std::vector<std::vector<int>> components_by_page(const Equation& equation) {
@@ -52,18 +62,30 @@ class FlowFrameReader : public WholePageReader {
     as_file_error([&] { file_.require_grid(grid); });
     const Equation equation = equation_of(stored_->flow.problem);
     stored_->components_by_page = components_by_page(equation);
-    for (const std::vector<int>& components : stored_->components_by_page) {
-      PageInfo& page = info.pages.emplace_back(PageInfo::picture(grid.size(), CV_64F, 1));
+    info.is_volume = grid.dimensions == 3;
+    require_page_count(static_cast<double>(stored_->components_by_page.size()) * grid.z.count);
+    for (int series = 0; const std::vector<int>& components : stored_->components_by_page) {
+      PageInfo page = PageInfo::picture(grid.cells().area().size(), CV_64F, 1);
       page.roles.resize(components.size(), Role::Colour);
-      page.position.series = static_cast<int>(info.pages.size()) - 1;
+      page.position.series = series++;
       page.is_periodic = {grid.x.periodic, grid.y.periodic};
+      if (info.is_volume) {
+        page.spacing = cv::Vec3d(grid.x.spacing(), grid.y.spacing(), grid.z.spacing());
+      }
       page.native = stored_;
+      for (; page.position.slice < grid.z.count; ++page.position.slice) {
+        info.pages.push_back(page);
+      }
+    }
+    if (info.is_volume && (grid.x.periodic || grid.y.periodic || grid.z.periodic)) {
+      info.notes.insert(
+          "a volume is filtered as if mirrored at its sides, even where the flow is periodic");
     }
   }
 
  private:
   void load() {
-    require_memory_for(2.0 * kMaxFields * file_.cells().area());
+    require_memory_for(2.0 * kMaxFields * file_.cells().count());
     stored_->frame = as_file_error([&] { return file_.read(file_.cells()); });
     const auto field = [](const NamedFields& fields, const std::string& name) {
       const cv::Mat1d* values = find_field(fields, name);
@@ -81,12 +103,8 @@ class FlowFrameReader : public WholePageReader {
     if (stored_->primitive.empty()) {
       load();
     }
-    Planes planes;
-    for (const int c : stored_->components_by_page[index]) {
-      planes.push_back(stored_->primitive[c]);
-    }
     cv::Mat page;
-    cv::merge(planes, page);
+    cv::merge(stored_->views_for(index, stored_->primitive), page);
     return page;
   }
 
@@ -112,7 +130,7 @@ class FlowFrameWriter : public WholePageWriter {
     const Equation equation = equation_of(problem);
     Frame header = stored_->frame;
     header.fields = header.conserved = {};
-    FrameWriter writer(stored_->flow, request_.file);
+    FrameWriter writer(stored_->flow, request_.file.path(), request_.file.target());
     writer.write(problem.grid.cells(), frame_of(problem, conserved_state(equation), header));
     writer.finish();
     if (equation.make_projector) {
@@ -125,10 +143,11 @@ class FlowFrameWriter : public WholePageWriter {
   }
 
  private:
-  void encode(int /*index*/, const cv::Mat& samples) override {
-    Planes planes;
-    cv::split(samples, planes);
-    primitive_.insert(primitive_.end(), planes.begin(), planes.end());
+  void encode(int index, const cv::Mat& samples) override {
+    while (primitive_.size() < stored_->primitive.size()) {
+      primitive_.emplace_back(stored_->primitive[0].size(), CV_64F);
+    }
+    cv::split(samples, stored_->views_for(index, primitive_).data());
   }
 
   // A cell that the filter left alone keeps its exact state.
@@ -137,20 +156,19 @@ class FlowFrameWriter : public WholePageWriter {
     for (const cv::Mat& plane : stored_->conserved) {
       conserved.push_back(plane.clone());
     }
-    for (cv::Point cell; cell.y < page().size.height; ++cell.y) {
-      for (cell.x = 0; cell.x < page().size.width; ++cell.x) {
-        const Values values = values_at(primitive_, cell);
-        if (values == values_at(stored_->primitive, cell)) {
-          continue;
-        }
-        if (const std::optional<std::string> fault = equation.fault_in(values)) {
-          throw Unsupported(text("after filtering, ", *fault, " at ",
-                                 stored_->flow.problem.grid.place_of(cell), ", but ", equation.rule,
-                                 "; use --method ador, or write a .tif file"));
-        }
-        set_values(conserved, cell, equation.to_conserved(values));
+    const Grid& grid = stored_->flow.problem.grid;
+    for_each_cell(grid.cells(), [&](const Index& cell) {
+      const cv::Point at = grid.cells().stacked_place(cell);
+      const Values values = values_at(primitive_, at);
+      if (values == values_at(stored_->primitive, at)) {
+        return;
       }
-    }
+      if (const std::optional<std::string> fault = equation.fault_in(values)) {
+        throw Unsupported(text("after filtering, ", *fault, " at ", grid.place_of(cell), ", but ",
+                               equation.rule, "; use --method ador, or write a .tif file"));
+      }
+      set_values(conserved, at, equation.to_conserved(values));
+    });
     return conserved;
   }
 
