@@ -172,6 +172,14 @@ TEST_F(CompareCommand, APlanarFlowIsJudgedAgainstAFinerGrid) {
   EXPECT_LT(record["results"][0]["error"].get<double>(), 0.05);
 }
 
+TEST_F(CompareCommand, AFlowInThreeDimensionsIsShownOnOneCut) {
+  const auto record =
+      succeed("compare taylor-green-3d --cells 10x12x8 --set time.end=0.5 --edges lorentz -o out");
+  EXPECT_EQ(record["results"].size(), 2);
+  EXPECT_THAT(record["notes"][2].get<std::string>(), HasSubstr("z = 3.53"));
+  EXPECT_LT(record["results"][0]["error"].get<double>(), 0.05);
+}
+
 TEST_F(CompareCommand, BadUsageIsRefusedBeforeAnythingIsWritten) {
   expect_failure("compare noisy.png --edges lorenz -o out", 2, "did you mean");
   expect_failure("compare noisy.png --step 1 -o out", 2, "unstable");

@@ -84,6 +84,41 @@ TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
   expect_same("sod --set 'initial.rho=x < 0.4' --set 'initial.p=x < 0.4' --set boundary.x=open");
 }
 
+TEST_F(RanksCommand, BlocksInThreeDimensionsWriteTheSameBytes) {
+  const std::string blast = "sedov-3d --set constants.radius=0.8 --set time.end=0.1 ";
+  expect_same_files(blast + "--cells 50x37x36", {2, 4, 8});  // each block has an inner part
+  expect_same_files(
+      blast +
+          "--cells 13x12x11 --fast --set boundary.back=periodic --set boundary.front=periodic "
+          "--set boundary.top=open --set 'source.rho_w=-rho*z' "
+          "--set 'boundary.left=[{where = \"y < z + t\", u = \"1 + z\"}, \"wall\"]'",
+      {8});
+  expect_same_files(
+      "burgers-2d --set scheme.method=automatic --set 'grid.z=[0, 1]' --set boundary.z=wall "
+      "--set initial.w=x*z --cells 11x12x13 --set time.end=0.005",
+      {8});
+}
+
+TEST_F(RanksCommand, RanksThatCannotSeeTheFolderSendTheirCellsToTheRoot) {
+  const std::string flow = " \"$ador\" flow sedov-3d --cells 12 --set time.end=0.05 -o ";
+  ASSERT_EQ(shell(flow + "alone").status, 0);
+  const Outcome outcome = shell("mkdir far && " + mpirun() + "-n 1" + flow +
+                                "run : -n 3 --wdir \"$PWD/far\"" + flow + "run");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_TRUE(contents("run/frame-0001.vtkhdf") == contents("alone/frame-0001.vtkhdf"));
+  EXPECT_THAT(files("far"), testing::IsEmpty());
+}
+
+TEST_F(RanksCommand, BlocksInThreeDimensionsResumeOnAnyCount) {
+  const std::string flow = "flow sedov-3d --cells 12 --set constants.radius=0.3 --set time.end=";
+  succeed(flow + "0.4 -o straight");
+  EXPECT_EQ(on_ranks(8, flow + "0.1 -o run").status, 0);
+  EXPECT_EQ(on_ranks(2, "flow -o run --resume --set time.end=0.2").status, 0);
+  succeed("flow -o run --resume --set time.end=0.3");
+  EXPECT_EQ(on_ranks(4, "flow -o run --resume --set time.end=0.4").status, 0);
+  EXPECT_TRUE(contents("run/frame-0004.vtkhdf") == contents("straight/frame-0004.vtkhdf"));
+}
+
 TEST_F(RanksCommand, ResumeOnAnyCount) {
   const std::string flow = "flow riemann-2d --cells 30 --set time.end=";
   succeed(flow + "0.09 -o straight");

@@ -1,3 +1,4 @@
+#include "ador/image/volume/stack.hpp"
 #include "ador/io/frame/frame_file.hpp"
 #include "ador/io/image/page.hpp"
 #include "support/sandbox.hpp"
@@ -73,6 +74,18 @@ TEST_F(Ringing, EveryMethodGivesBackAConsistentFrame) {
   expect_failure("denoise out.vtkhdf --output-type float32", 1, "--output-type");
   put("cut.vtkhdf", contents("out.vtkhdf").substr(0, 3000));
   expect_failure("denoise cut.vtkhdf", 1, "whole frame");
+}
+
+TEST_F(Ringing, AFrameInThreeDimensionsIsAVolume) {
+  succeed("flow sedov-3d --cells 14x12x10 --set constants.radius=0.3 --set time.end=0.1 -o run");
+  succeed("denoise run/frame-0001.vtkhdf --method ador");
+  const cv::Mat before = *find_field(frame_in("run/frame-0001.vtkhdf").fields, "p");
+  std::vector<cv::Mat> slices = Stack{10}.slices_of(before);
+  reduce_oscillations_3d(slices, slices);
+  cv::Mat expected;
+  cv::vconcat(slices, expected);
+  EXPECT_LT(distance(*find_field(frame_in("run/frame-0001-denoised.vtkhdf").fields, "p"), expected),
+            1e-12);
 }
 
 TEST_F(Ringing, CompareRanksFunctionsAndEachCommandGivesItsFigure) {

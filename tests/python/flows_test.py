@@ -31,6 +31,15 @@ def test_a_file_gives_fields_by_time_y_and_x(tmp_path, encoding):
     np.testing.assert_allclose(flow.fields["u"], exact, atol=1e-4)
 
 
+def test_a_volume_gives_fields_by_time_z_y_and_x():
+    settings = {"initial.rho": "1 + x + 10*y + 100*z", "time.end": 1e-6}
+    flow = ador.run_case("sedov-3d", cells=(5, 4, 3), settings=settings)
+    z, y, x = np.meshgrid(flow.z, flow.y, flow.x, indexing="ij")
+    assert list(flow.fields) == ["rho", "u", "v", "w", "p"]
+    assert flow.fields["w"].shape == (2, 3, 4, 5)
+    np.testing.assert_allclose(flow.fields["rho"][0], 1 + x + 10 * y + 100 * z)
+
+
 def test_settings_are_python_values():
     settings = {
         "time.every": None,

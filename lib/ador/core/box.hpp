@@ -14,11 +14,7 @@ inline constexpr int kMaxAxes = 3;
 /// A cell, or an offset or a size in cells.
 using Index = cv::Vec3i;
 
-inline Index unit(int axis) {
-  Index step;
-  step[axis] = 1;
-  return step;
-}
+inline Index unit(int axis) { return {axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0}; }
 
 /// The cells from `low` up to, but not including, `high`.
 struct Box {

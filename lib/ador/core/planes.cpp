@@ -69,11 +69,13 @@ template <class T>
 void fill_ghosts_of(cv::Mat& plane, cv::Rect field, cv::Rect region, const Borders& borders) {
   constexpr int kRowsInCache = 32;
   const cv::Rect inside = field & region;
+  const size_t stride = plane.step1();
   for (int first = inside.y; first < inside.br().y; first += kRowsInCache) {
+    const int rows = std::min(kRowsInCache, inside.br().y - first);
     for_each_ghost({field.x, field.br().x}, {region.x, region.br().x}, borders.left, borders.right,
-                   [&](const GhostRule& rule) {
-                     for (int y = first; y < std::min(first + kRowsInCache, inside.br().y); ++y) {
-                       T* row = plane.ptr<T>(y);
+                   [&](const GhostRule rule) {
+                     T* row = plane.ptr<T>(first);
+                     for (int y = 0; y < rows; ++y, row += stride) {
                        row[rule.ghost] = ghost_value(rule, row[rule.source]);
                      }
                    });
@@ -81,9 +83,13 @@ void fill_ghosts_of(cv::Mat& plane, cv::Rect field, cv::Rect region, const Borde
   for_each_ghost({field.y, field.br().y}, {region.y, region.br().y}, borders.first_row,
                  borders.last_row, [&](const GhostRule& rule) {
                    const T* source = plane.ptr<T>(rule.source) + region.x;
-                   std::transform(source, source + region.width,
-                                  plane.ptr<T>(rule.ghost) + region.x,
-                                  [rule](T value) { return ghost_value(rule, value); });
+                   T* ghost = plane.ptr<T>(rule.ghost) + region.x;
+                   if (rule.sign == 1) {
+                     std::copy_n(source, region.width, ghost);
+                   } else {
+                     std::transform(source, source + region.width, ghost,
+                                    [rule](T value) { return ghost_value(rule, value); });
+                   }
                  });
 }
 

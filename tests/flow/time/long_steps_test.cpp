@@ -99,7 +99,7 @@ TEST(Steps, AllocateNothing) {
   for (const Problem& problem :
        {built_in("double-mach", {"source.rho_v=-rho*min(1, t)"}, "80"), built_in("dam-break"),
         built_in("kpp", {"reynolds=100"}, "40"), built_in("burgers-shock"),
-        built_in("burgers-2d", {"scheme.method=automatic"})}) {
+        built_in("burgers-2d", {"scheme.method=automatic"}), built_in("sedov-3d", {}, "70x6x6")}) {
     Simulation simulation(problem);
     simulation.advance_to(problem.time.end / 100);
     const int64_t before = allocations_so_far();

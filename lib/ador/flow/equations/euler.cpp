@@ -44,13 +44,28 @@ struct EulerLaw {
     return squared_length<kDimensions>(&q[1]);
   }
 
-  [[nodiscard]] HWY_INLINE Primitives primitives(const State<kSize>& q) const {
-    const Mask is_empty = q[0] <= splat(kVacuumDensity);
-    const Doubles specific_volume = hn::IfThenZeroElse(is_empty, splat(1) / q[0]);
-    Doubles pressure =
-        splat(gamma - 1) * (q[kLast] - splat(0.5) * momentum_squared(q) * specific_volume);
+  static HWY_INLINE Doubles specific_volume_of(const State<kSize>& q) {
+    return hn::IfThenZeroElse(q[0] <= splat(kVacuumDensity), splat(1) / q[0]);
+  }
+
+  [[nodiscard]] HWY_INLINE Doubles pressure_of(const State<kSize>& q, Doubles squared_momentum,
+                                               Doubles specific_volume) const {
+    const Doubles pressure =
+        splat(gamma - 1) * (q[kLast] - splat(0.5) * squared_momentum * specific_volume);
     const Mask is_thin = hn::And(q[0] <= splat(vacuum.density), pressure <= splat(vacuum.pressure));
-    pressure = hn::IfThenZeroElse(hn::Or(is_empty, is_thin), pressure);
+    return hn::IfThenZeroElse(hn::Or(q[0] <= splat(kVacuumDensity), is_thin), pressure);
+  }
+
+  [[nodiscard]] HWY_INLINE Doubles pressure(const State<kSize>& q) const {
+    const Doubles squared =
+        kDimensions == 3 ? sum_over_axes(q[1] * q[1], q[2] * q[2], q[kDimensions] * q[kDimensions])
+                         : momentum_squared(q);
+    return pressure_of(q, squared, specific_volume_of(q));
+  }
+
+  [[nodiscard]] HWY_INLINE Primitives primitives(const State<kSize>& q) const {
+    const Doubles specific_volume = specific_volume_of(q);
+    const Doubles pressure = pressure_of(q, momentum_squared(q), specific_volume);
     Primitives primitives{hn::Sqrt(q[0]), pressure,
                           hn::Sqrt(splat(gamma) * pressure * specific_volume)};
     for (size_t axis = 0; axis < kDimensions; ++axis) {
@@ -58,8 +73,6 @@ struct EulerLaw {
     }
     return primitives;
   }
-
-  static HWY_INLINE Doubles pressure(const Primitives& primitives) { return primitives[kPressure]; }
 
   [[nodiscard]] HWY_INLINE State<kSize> flux(const State<kSize>& q,
                                              const Primitives& primitives) const {

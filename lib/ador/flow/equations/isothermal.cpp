@@ -60,9 +60,7 @@ struct IsothermalLaw {
     return scales;
   }
 
-  static HWY_INLINE Doubles pressure(const Primitives& primitives) {
-    return primitives[kRootDensity] * primitives[kRootDensity];
-  }
+  static HWY_INLINE Doubles pressure(const State<kSize>& q) { return q[0]; }
 
   // `c` does not depend on the density, so a negative one would go unnoticed without this test.
   static HWY_INLINE Doubles max_wave_speed(const Primitives& primitives) {

@@ -22,15 +22,15 @@ inline double momentum_magnitude(const Values& q, int dimensions) {
 
 /// These two convert velocity to momentum and back, and keep the other values.
 inline Values with_momentum(Values w, int dimensions) {
-  for (int c = 1; c <= dimensions; ++c) {
-    w[c] *= w[0];
+  for (int c = 1; c <= kMaxAxes; ++c) {
+    w[c] = c <= dimensions ? w[c] * w[0] : w[c];
   }
   return w;
 }
 
 inline Values with_velocity(Values q, int dimensions) {
-  for (int c = 1; c <= dimensions; ++c) {
-    q[c] /= q[0];
+  for (int c = 1; c <= kMaxAxes; ++c) {
+    q[c] = c <= dimensions ? q[c] / q[0] : q[c];
   }
   return q;
 }

@@ -60,9 +60,7 @@ struct ShallowWaterLaw {
   }
 
   // The depth will do.
-  static HWY_INLINE Doubles pressure(const Primitives& primitives) {
-    return primitives[kCelerity] * primitives[kCelerity];
-  }
+  static HWY_INLINE Doubles pressure(const State<kSize>& q) { return q[0]; }
 
   static HWY_INLINE Doubles max_wave_speed(const Primitives& primitives) {
     return hn::Abs(primitives[kU]) + primitives[kCelerity];

@@ -1,6 +1,13 @@
 #include "ador/flow/mesh/boundary.hpp"
 
+#include "ador/core/parallel.hpp"
+
 namespace ador::detail {
+namespace {
+
+constexpr double kGhostsWorthAThread = 3e4;
+
+}  // namespace
 
 Boundaries::Boundaries(const Problem& problem, const Equation& equation, Partition& partition)
     : partition_(partition), default_borders_(equation.size()) {
@@ -76,9 +83,14 @@ void Boundaries::finish() {
 }
 
 void Boundaries::fill(const Fields& state) {
-  for (size_t c = 0; c < state.size(); ++c) {
-    fill_ghosts(state, c, partition_.filled_by_ranks(), state.extent(), default_borders_[c]);
-  }
+  const auto fields = static_cast<int>(state.size());
+  const int jobs =
+      state.extent().count() - state.cells().count() > kGhostsWorthAThread ? fields : 1;
+  parallel_for(jobs, [&](int job, int /*worker*/) {
+    for (int c = job; c < fields; c += jobs) {
+      fill_ghosts(state, c, partition_.filled_by_ranks(), state.extent(), default_borders_[c]);
+    }
+  });
   for (SideLine& line : lines_) {
     line.fill_other_ghosts(state, centring_);
   }

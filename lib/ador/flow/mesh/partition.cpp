@@ -1,6 +1,7 @@
 #include "ador/flow/mesh/partition.hpp"
 
 #include <algorithm>
+#include <opencv2/core/utility.hpp>
 #include <optional>
 
 #include "ador/core/parallel.hpp"

@@ -187,15 +187,17 @@ double SideLine::diffuse_from(int position, int depth, double factor, size_t c, 
     return 0;
   }
   const double correction = given_[0][position];
-  const double ghost = *q.at(c, cell(position, depth)) + correction;
+  const double* from = q.at(c, cell(position, 0));
+  double* to = out.at(c, cell(position, 0));
+  const ptrdiff_t outward = outward_ * q.stride(axis_);
+  const double ghost = from[depth * outward] + correction;
   const int reached =
       std::min(static_cast<int>(viscous_weights_.size()) - depth, grid_[axis_].count);
   double crossed = 0;
   for (int inward = 0; inward < reached; ++inward) {
-    const Index at = cell(position, -inward);
     const double weight = factor * viscous_weights_[depth + inward];
-    *out.at(c, at) += weight * correction;
-    crossed += weight * (ghost - *q.at(c, at));
+    to[-inward * outward] += weight * correction;
+    crossed += weight * (ghost - from[-inward * outward]);
   }
   return crossed;
 }

@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "ador/flow/schemes/axis_sums.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include "ador/diffusion/edge_flux-inl.hpp"
+#include "ador/flow/schemes/law-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ador::detail::HWY_NAMESPACE {
@@ -16,14 +16,6 @@ HWY_INLINE Doubles taken_from(double* at) {
   return value;
 }
 
-// As `sum_over_axes`: the least and the greatest, and then the median. `Min` could drop a NaN.
-HWY_INLINE Doubles sorted_sum(Doubles a, Doubles b, Doubles c) {
-  const Doubles low = hn::IfThenElse(a < b, a, b);
-  const Doubles high = hn::IfThenElse(a < b, b, a);
-  return hn::IfThenElse(c < low, (c + high) + low,
-                        hn::IfThenElse(c > high, (low + c) + high, (low + high) + c));
-}
-
 void move_sums(std::span<const Fields> parts, const Box& cells, const Fields& out) {
   const int width = cells.length(0);
   const bool has_three = parts.size() > 1;
@@ -33,9 +25,10 @@ void move_sums(std::span<const Fields> parts, const Box& cells, const Fields& ou
       const std::array from{parts.front().at(c, first), parts[parts.size() / 2].at(c, first),
                             parts.back().at(c, first)};
       for (int x = 0; x < width; x += kLanes) {
+        __builtin_prefetch(to + out.stride(1) + x, 1);
         Doubles sum = taken_from(from[0] + x);
         if (has_three) {
-          sum = sorted_sum(sum, taken_from(from[1] + x), taken_from(from[2] + x));
+          sum = sum_over_axes(sum, taken_from(from[1] + x), taken_from(from[2] + x));
         }
         hn::StoreU(hn::LoadU(kTag, to + x) + sum, kTag, to + x);
       }

@@ -37,6 +37,29 @@ struct Stack {
   }
 };
 
+/// One variable where it lies in a block, for reading it along the faces.
+struct Surroundings {
+  const double* origin = nullptr;
+  ptrdiff_t row = 0;
+  ptrdiff_t next = 0;
+  std::array<ptrdiff_t, 2> transverse{};  ///< 0 for an axis that the grid lacks
+
+  Surroundings(const Sweep& sweep, const double* corner, ptrdiff_t row_stride,
+               ptrdiff_t slice_stride)
+      : origin(corner),
+        row(row_stride),
+        next(sweep.axis == Axis::X ? 1 : row),
+        transverse{sweep.has_transverse ? (sweep.axis == Axis::X ? row : 1) : 0, slice_stride} {}
+
+  /// On both sides of the cell before a face, along one transverse axis; then of the cell after it.
+  [[nodiscard]] HWY_INLINE State<4> beside(cv::Point face, size_t axis) const {
+    const double* after = origin + (face.y * row + face.x);
+    const ptrdiff_t step = transverse[axis];
+    return {hn::LoadU(kTag, after - next - step), hn::LoadU(kTag, after - next + step),
+            hn::LoadU(kTag, after - step), hn::LoadU(kTag, after + step)};
+  }
+};
+
 /// How many axes along a face a law watches for carbuncles.
 template <class Law>
 inline constexpr size_t kWatchedAxes = [] {
@@ -50,13 +73,11 @@ inline constexpr size_t kWatchedAxes = [] {
 /// The conserved variables, physical fluxes and primitive variables of a block, in scratch planes.
 template <class Law>
 struct CellData {
-  static_assert(2 * Law::kSize + Law::kPrimitives + 2 <= SweepScratch::kPlanes);
+  static_assert(2 * Law::kSize + Law::kPrimitives <= SweepScratch::kPlanes);
 
   Stack<Law::kSize> q;
   Stack<Law::kSize> fluxes{q.origin + Law::kSize * SweepScratch::kPlaneSize};
   Stack<Law::kPrimitives> primitives{q.origin + 2 * Law::kSize * SweepScratch::kPlaneSize};
-  /// In 3-D, the pressures in the slices on either side.
-  Stack<2> beside{primitives.origin + Law::kPrimitives * SweepScratch::kPlaneSize};
 
   HWY_INLINE explicit CellData(double* scratch) : q{scratch} {}
 };

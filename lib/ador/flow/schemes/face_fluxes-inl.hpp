@@ -27,24 +27,18 @@ class FaceFluxes {
   static constexpr size_t kSize = Law::kSize;
   using Face = typename Law::Face;
 
-  FaceFluxes(const Law& law, const Sweep& sweep, const FieldPointers& q, double* scratch,
-             ptrdiff_t pitch)
-      : sweep_(sweep),
-        law_(law),
-        scratch_(scratch),
-        next_(sweep.axis == Axis::X ? 1 : pitch),
-        transverse_(sweep.axis == Axis::X ? pitch : 1),
-        next_in_grid_(sweep.axis == Axis::X ? 1 : q.row),
-        transverse_in_grid_{sweep.has_transverse ? (sweep.axis == Axis::X ? q.row : 1) : 0,
-                            q.slice} {}
+  /// In the scratch planes, a cell's neighbours along the sweep are `next` samples away.
+  FaceFluxes(const Law& law, const Sweep& sweep, ptrdiff_t next, const Surroundings& densities,
+             const Surroundings& pressures)
+      : sweep_(sweep), law_(law), next_(next), densities_(densities), pressures_(pressures) {}
 
-  /// Stores the fluxes of `count` faces in a row. `density` is the first face's cell in the grid
-  /// itself.
+  /// Stores the fluxes of `count` faces in a row. The first is at `cells` in the scratch planes,
+  /// and at `place` in the block.
   template <class Row>
-  HWY_INLINE void compute(ptrdiff_t first, const double* density, int count, Row out) {
+  HWY_INLINE void compute(double* cells, cv::Point place, int count, Row out) {
     for (int done = 0; done < count; done += kBatch * kLanes) {
-      const Batch batch{scratch_ + first + done, std::min(count - done, kBatch * kLanes)};
-      density_ = density + done;
+      const Batch batch{cells + done, std::min(count - done, kBatch * kLanes)};
+      place_ = {place.x + done, place.y};
       sweep_.is_one_step ? compute_batch<true>(batch, Row{out.origin + done})
                          : compute_batch<false>(batch, Row{out.origin + done});
     }
@@ -87,45 +81,36 @@ class FaceFluxes {
   HWY_NOINLINE void set_up_faces(const Batch batch) {
     const Law law = law_;
     const ptrdiff_t next = next_;
-    [[maybe_unused]] const ptrdiff_t transverse = transverse_;
+    [[maybe_unused]] const Surroundings pressures = pressures_;
+    [[maybe_unused]] const cv::Point place = place_;
     [[maybe_unused]] const bool fixes_carbuncle = sweep_.edge != nullptr;
     for (int i = 0; i < batch.vectors(); ++i) {
       const auto primitives = batch.cells(i).primitives;
       Face face(law, {primitives[-2 * next], primitives[-next], primitives[0], primitives[next]});
       if constexpr (kWatchedAxes < Law >> 0) {
         if (fixes_carbuncle) {
-          face.fix_carbuncle(shock_along_face(batch.cells(i), next, transverse));
+          face.fix_carbuncle(shock_along_faces(pressures, {place.x + i * kLanes, place.y}));
         }
       }
       work_[i].face = face;
     }
   }
 
-  static HWY_INLINE Doubles shock_along_face(const CellData<Law> cells, ptrdiff_t next,
-                                             ptrdiff_t transverse) {
-    const auto at = [&](ptrdiff_t cell) HWY_ATTR { return Law::pressure(cells.primitives[cell]); };
-    const Doubles in_slice = transverse_shock_sensor(
-        {at(-next - transverse), at(-next + transverse), at(-transverse), at(transverse)});
-    if constexpr (kWatchedAxes<Law> == 1) {
-      return in_slice;
-    } else {
-      const State<2> left = cells.beside[-next];
-      const State<2> right = cells.beside[0];
-      return hn::Max(in_slice, transverse_shock_sensor({left[0], left[1], right[0], right[1]}));
-    }
+  static HWY_INLINE Doubles shock_along_faces(const Surroundings& pressures, cv::Point first) {
+    const Doubles sensor = transverse_shock_sensor(pressures.beside(first, 0));
+    return kWatchedAxes<Law> == 1
+               ? sensor
+               : hn::Max(sensor, transverse_shock_sensor(pressures.beside(first, 1)));
   }
 
-  // The squared jump in the first variable from cell to cell along a vector of faces.
+  // The square of the first variable's jump from cell to cell.
   [[nodiscard]] HWY_INLINE Doubles jump_along_faces(int vector) const {
-    const double* after = density_ + vector * kLanes;
-    const auto squared_along = [&](ptrdiff_t step) HWY_ATTR {
-      const auto difference = [&](const double* cell) HWY_ATTR {
-        return hn::LoadU(kTag, cell + step) - hn::LoadU(kTag, cell - step);
-      };
-      const Doubles jump = splat(0.25) * (difference(after - next_in_grid_) + difference(after));
+    const auto squared_along = [&](size_t axis) HWY_ATTR {
+      const State<4> values = densities_.beside({place_.x + vector * kLanes, place_.y}, axis);
+      const Doubles jump = splat(0.25) * ((values[1] - values[0]) + (values[3] - values[2]));
       return jump * jump;
     };
-    return squared_along(transverse_in_grid_[0]) + squared_along(transverse_in_grid_[1]);
+    return squared_along(0) + squared_along(1);
   }
 
   HWY_NOINLINE void find_central_fluxes(const Batch batch) {
@@ -340,12 +325,10 @@ class FaceFluxes {
 
   const Sweep& sweep_;
   Law law_;
-  double* scratch_;
   ptrdiff_t next_;
-  ptrdiff_t transverse_;
-  ptrdiff_t next_in_grid_;
-  std::array<ptrdiff_t, 2> transverse_in_grid_;  // 0 for an axis that the grid lacks
-  const double* density_ = nullptr;              // of the batch
+  Surroundings densities_;
+  Surroundings pressures_;
+  cv::Point place_;  // of the batch
   std::array<Work, kBatch> work_;
   std::array<int, kBatch> rough_{};
   int rough_count_ = 0;

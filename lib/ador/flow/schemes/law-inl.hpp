@@ -48,7 +48,8 @@
 //     needs_minmod()                    whether a steeper limiter would find the wrong solution
 //     kNeedsValueRange                  see `Sweeper::needs_value_range`
 //     kVariesInSpace                    the flux depends on position, so a uniform flow changes
-//     kTransverse, pressure(w)          the number of other axes, and any multiple of the pressure.
+//     kTransverse                       the number of other axes
+//     pressure(q)                       or any multiple; the same bits along any axis
 //     Face::fix_carbuncle(sensor)       These three go together; see `transverse_shock_sensor`.
 //     Face::set_bounds(law, 6 values)   for a scalar: sets its constraints
 
@@ -101,6 +102,15 @@ HWY_INLINE State<kSize> select(Mask flags, const State<kSize>& yes, State<kSize>
     no[c] = hn::IfThenElse(flags, yes[c], no[c]);
   }
   return no;
+}
+
+/// The least and the greatest, and then the median, so that the order of the axes does not matter.
+/// `Min` and `Max` could drop a NaN.
+HWY_INLINE Doubles sum_over_axes(Doubles a, Doubles b, Doubles c) {
+  const Doubles low = hn::IfThenElse(a < b, a, b);
+  const Doubles high = hn::IfThenElse(a < b, b, a);
+  return hn::IfThenElse(c < low, (c + high) + low,
+                        hn::IfThenElse(c > high, (low + c) + high, (low + high) + c));
 }
 
 // The next two treat the transverse axes alike, so that swapping them changes no bit of a flux.

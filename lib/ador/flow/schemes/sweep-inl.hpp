@@ -33,6 +33,38 @@ HWY_INLINE void add_to(const FieldPointers& planes, ptrdiff_t at, const State<kS
   }
 }
 
+// A block's rows are too short for the processor to see the next one coming.
+template <size_t kSize>
+HWY_INLINE void prefetch(const FieldPointers& planes, ptrdiff_t at) {
+#pragma GCC unroll 8
+  for (size_t c = 0; c < kSize; ++c) {
+    __builtin_prefetch(planes.origins[c] + at, 0, 2);
+  }
+}
+
+// Fills in the pressures that the faces of `cells` read.
+template <class Law>
+void find_pressures(const Law law, const SlicePlace& place, const FieldPointers q, cv::Rect cells,
+                    BlockPressures& pressures) {
+  const int reach = q.slice == 0 ? 0 : 1;
+  for (int side = -reach; side <= reach; ++side) {
+    for (int y = cells.y - 1; y <= cells.br().y; ++y) {
+      const Index first = place.cell_at({0, y}) + unit(kMaxAxes - place.row_axis) * side;
+      cv::Range& known = pressures.known(first);
+      if (known.start < cells.x && known.end > cells.br().x) {
+        continue;
+      }
+      known = {cells.x - 1, cells.br().x + 1};
+      double* row = pressures.values().at(0, first);
+      const ptrdiff_t from = y * q.row + side * q.slice;
+      for (int x = cells.x - 1; x <= cells.br().x; x += kLanes) {
+        prefetch<Law::kSize>(q, from + q.row + x);
+        hn::StoreU(law.pressure(load<Law::kSize>(q, from + x)), kTag, row + x);
+      }
+    }
+  }
+}
+
 // Copies cells to the scratch planes, with their primitive variables and physical fluxes.
 template <class Law>
 void prepare_row(const Law law, const FieldPointers q, cv::Point first, int count,
@@ -40,16 +72,12 @@ void prepare_row(const Law law, const FieldPointers q, cv::Point first, int coun
   const ptrdiff_t from = first.y * q.row + first.x;
   for (int x = 0; x < count; x += kLanes) {
     const auto state = load<Law::kSize>(q, from + x);
+    prefetch<Law::kSize>(q, from + q.row + x);
     const auto primitives = law.primitives(state);
     data.q.store(x, state);
     data.primitives.store(x, primitives);
     if constexpr (requires { law.flux(state, primitives); }) {
       data.fluxes.store(x, law.flux(state, primitives));
-    }
-    if constexpr (kWatchedAxes<Law> == 2) {
-      data.beside.store(x,
-                        {Law::pressure(law.primitives(load<Law::kSize>(q, from + x - q.slice))),
-                         Law::pressure(law.primitives(load<Law::kSize>(q, from + x + q.slice)))});
     }
   }
   if constexpr (requires { law.find_row_fluxes(first, count, data); }) {
@@ -121,22 +149,33 @@ void add_differences(const Law law, const Sweep& sweep, const CellData<Law> cell
   }
 }
 
-// `halo` is how far beyond `cells` the faces read.
 template <class Law>
 void sweep_cells(const Law law, const Sweep& sweep, const FieldPointers& q, cv::Rect cells,
-                 cv::Size halo, const FieldPointers& divergence, cv::Size repeats, double* scratch,
+                 const FieldPointers& divergence, cv::Size repeats, SweepScratch& memory,
                  BoundaryFluxes* ends) {
   constexpr size_t kSize = Law::kSize;
   const cv::Size step = along(sweep.axis, 1);
-  halo.width = round_up_to_lanes(halo.width);
+  const cv::Size halo(round_up_to_lanes(step.width * sweep.halo()), step.height * sweep.halo());
   const cv::Rect read = grown(cells, halo);
-  const ptrdiff_t pitch = round_up_to_lanes(read.width) + kLanes;
+  // Along x, each row can take the last one's place, and so stay in the nearest cache.
+  const ptrdiff_t pitch = step.height * round_up_to_lanes(read.width);
+  double* scratch = memory.data();
   const auto start_of = [&](int y) { return (y + halo.height) * pitch + halo.width; };
   alignas(64) std::array<double, 2 * kSize * kFaceRowSize> rows_of_faces;
   const auto faces_at = [&](int x, int y) {
     return FaceRow<kSize>{&rows_of_faces[y % 2 * kSize * kFaceRowSize + x]};
   };
-  FaceFluxes<Law> faces(law, sweep, q, scratch, pitch);
+  const Surroundings densities(sweep, q.origins[0], q.row, q.slice);
+  Surroundings pressures = densities;
+  if constexpr (kWatchedAxes < Law >> 0) {
+    if (sweep.edge != nullptr) {
+      find_pressures(law, sweep.place, q, cells, memory.pressures);
+      const Fields& found = memory.pressures.values();
+      pressures = {sweep, found.at(0, sweep.place.corner), found.stride(sweep.place.row_axis),
+                   found.stride(kMaxAxes - sweep.place.row_axis)};
+    }
+  }
+  FaceFluxes<Law> faces(law, sweep, step.width + pitch, densities, pressures);
 
   // Fluxes are found a row at a time, as soon as the cells that they read are in the scratch
   // planes.
@@ -145,8 +184,8 @@ void sweep_cells(const Law law, const Sweep& sweep, const FieldPointers& q, cv::
       prepare_row(law, q, {read.x, read.y + prepared}, read.width,
                   CellData<Law>(scratch + prepared * pitch));
     }
-    faces.compute(start_of(y), q.origins[0] + ((cells.y + y) * q.row + cells.x),
-                  cells.width + step.width, faces_at(0, y));
+    faces.compute(scratch + start_of(y), {cells.x, cells.y + y}, cells.width + step.width,
+                  faces_at(0, y));
     for (int end = 0; end < 2 && ends != nullptr; ++end) {
       const int face = sweep.end_faces[end] - sweep.along_axis(cells.tl());
       if (sweep.axis == Axis::X && face == end * cells.width) {
@@ -178,7 +217,6 @@ cv::Rect sweep_block(const Law law, const Sweep& sweep, const FieldPointers& q, 
   }
   const cv::Size step = along(sweep.axis, 1);
   const cv::Size across = cv::Size(1, 1) - step;
-  const cv::Size halo = step * sweep.halo() + (kWatchedAxes<Law> > 0 ? across : cv::Size());
   cv::Size computed = cells.size();
   cv::Size repeats(1, 1);
   if (kIsSameEverywhere && cells.height > 1 &&
@@ -190,8 +228,7 @@ cv::Rect sweep_block(const Law law, const Sweep& sweep, const FieldPointers& q, 
       repeats.width = round_up_to_lanes(cells.width) / kLanes;
     }
   }
-  sweep_cells(law, sweep, q, {cells.tl(), computed}, halo, divergence, repeats, scratch.data(),
-              ends);
+  sweep_cells(law, sweep, q, {cells.tl(), computed}, divergence, repeats, scratch, ends);
   return {cells.x, cells.y, round_up_to_lanes(cells.width), cells.height};
 }
 

@@ -70,6 +70,32 @@ struct BoundaryFluxes {
   std::array<std::vector<Values>, 2> values;
 };
 
+/// The pressure in a block and one cell around it, for the carbuncle fix. The sweeps along all axes
+/// share it, and fill in each row when they first need it.
+class BlockPressures {
+ public:
+  explicit BlockPressures(const Index& size)
+      : values_(1, {{}, size}, {Fields::kAlignment, 1, 1}),
+        known_(values_.extent().stacked_size().height) {}
+
+  /// Forgets them all.
+  void move_to(const Index& corner) {
+    values_.move_to(corner);
+    std::ranges::fill(known_, cv::Range());
+  }
+
+  [[nodiscard]] const Fields& values() const { return values_; }
+
+  /// The columns of the block that are filled in, in this cell's row.
+  [[nodiscard]] cv::Range& known(const Index& cell) {
+    return known_[values_.extent().stacked_place(cell).y];
+  }
+
+ private:
+  Fields values_;
+  std::vector<cv::Range> known_;
+};
+
 /// Working memory for one block of cells, which is small enough to stay in the cache.
 class SweepScratch {
  public:
@@ -77,12 +103,17 @@ class SweepScratch {
   static constexpr int kHeight = 32;
   static constexpr int kLength = 512;  ///< in 1-D
   static constexpr int kMaxLanes = Fields::kAlignment;
-  static constexpr int kPlanes = 18;
+  static constexpr int kPlanes = 16;
   /// Samples in a plane. The extra ones keep the planes out of each other's cache sets.
   static constexpr int kPlaneSize =
       (kWidth + 4 * kMaxLanes) * (kHeight + 2 * Sweep::kMaxHalo) + 5 * kMaxLanes;
 
+  explicit SweepScratch(int dimensions)
+      : pressures({kWidth, kHeight, dimensions == 3 ? kHeight : 1}) {}
+
   [[nodiscard]] double* data() { return samples_[0]; }
+
+  BlockPressures pressures;
 
  private:
   cv::Mat1d samples_ = cv::Mat1d::zeros(kPlanes, kPlaneSize);

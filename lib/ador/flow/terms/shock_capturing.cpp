@@ -50,7 +50,7 @@ std::array<size_t, kMaxFields> field_order(const Equation& equation, int axis) {
 class ShockCapturing : public Term {
  public:
   explicit ShockCapturing(const Problem& problem)
-      : edge_(problem.scheme.edge), grid_(problem.grid) {
+      : edge_(problem.scheme.edge), grid_(problem.grid), scratch_(grid_.dimensions) {
     const Stencil& stencil = problem.scheme.stencil;
     const Equation equation = equation_of(problem);
     for (int axis = 0; axis < grid_.dimensions; ++axis) {
@@ -85,6 +85,7 @@ class ShockCapturing : public Term {
     const int width = grid_.dimensions == 1 ? SweepScratch::kLength : SweepScratch::kWidth;
     for (int x = cells.low[0]; x < cells.high[0]; x += width) {
       const Box block = cells.with(0, {x, std::min(x + width, cells.high[0])});
+      scratch_.pressures.move_to(block.low);
       if (now.split_axis || grid_.dimensions == 1) {
         sweep_along(now.split_axis.value_or(0), q, block, out);
       } else {
