@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import ador
 import numpy as np
@@ -17,6 +18,7 @@ Solver = Callable[[str, int, Density], tuple[float, float]]  # gives seconds and
 FINAL_ONLY = {"time.outputs": [0]}
 GRID_SIZES = [round(25 * 2 ** (i / 2)) for i in range(17)]
 MOST_SECONDS = 5
+STAGES = 10  # of ssp-rk4
 
 
 def ours(scheme: dict[str, str], case: str, cells: int, truth: Density) -> tuple[float, float]:
@@ -111,30 +113,46 @@ def same_error() -> None:
     print_table(["Case", "Solver", "Error", "Cells", "Seconds", "Over ador"], same_error_rows())
 
 
+def smooth_wave(side: int, dimensions: int) -> list[str]:
+    """The words that run a few steps of a sound and entropy wave, oblique to every axis."""
+    axes = "xyz"[:dimensions]
+    wave = f"sin(2*pi*({' + '.join(axes)}))"
+    settings = [
+        *(f"grid.{axis}=[0, 1]" for axis in axes),
+        "boundary={" + ", ".join(f"{axis} = 'periodic'" for axis in axes) + "}",
+        f"initial={{ rho = '1 + 0.2*{wave}', u = 0.5, v = 0.3, p = '1 + 0.1*{wave}' }}",
+        f"time={{ end = {1e-4 * max(1, 2**22 // side**dimensions)}, dt = 1e-4 }}",
+        "scheme.stepper=ssp-rk4",
+    ]
+    case = {2: "sedov", 3: "sedov-3d"}[dimensions]
+    return [case, f"--cells={side}", *(f"--set={setting}" for setting in settings)]
+
+
+class Plan(NamedTuple):
+    side: int
+    dimensions: int
+    threads: int = 1
+    ranks: int = 1
+
+
 def scaling() -> None:
-    """kelvin-helmholtz, which has no level parts, by grid size, threads and ranks."""
-    peaks: dict[tuple[int, int, int], float] = {}
+    """A smooth wave in gas, which has no uniform parts, by grid, threads and ranks."""
+    peaks: dict[Plan, float] = {}
 
-    def nanoseconds(cells: int, threads: int, ranks: int) -> float:
-        steps = max(2, 2**24 // cells**2)
-        flags = [f"--cells={cells}", f"--threads={threads}", f"--set=time.end={steps / cells}"]
-        record = run_flow("kelvin-helmholtz", *flags, "--set=time.outputs=[0]", ranks=ranks)
-        peaks[cells, threads, ranks] = record["peak_bytes"]
-        return 1e9 / float(record["cell_updates_per_second"])
+    def nanoseconds(plan: Plan) -> float:
+        words = smooth_wave(plan.side, plan.dimensions)
+        record = run_flow(*words, f"--threads={plan.threads}", ranks=plan.ranks)
+        peaks[plan] = record["peak_bytes"] / plan.side**plan.dimensions
+        return 1e9 / STAGES / float(record["cell_updates_per_second"])
 
-    plans = [(cells, 1, 1) for cells in (256, 512, 1024, 2048)] + [(1024, 2, 1)]
-    plans += [(1024, 1, 2)] if shutil.which("mpirun") else []
-    cost = least_of(
-        {plan: partial(nanoseconds, *plan) for plan in plans}, rounds=3, patience=np.inf
-    )
+    plans = []
+    for dimensions, sides in ((2, (512, 1024, 2048)), (3, (64, 128, 256))):
+        plans += [Plan(side, dimensions) for side in sides] + [Plan(sides[1], dimensions, 2)]
+        plans += [Plan(sides[1], dimensions, 1, 2)] if shutil.which("mpirun") else []
+    cost = least_of({plan: partial(nanoseconds, plan) for plan in plans}, rounds=3, patience=np.inf)
     rows: list[list[str | float]] = [
-        [
-            *map(str, plan),
-            each,
-            cost[1024, 1, 1] / each,
-            peaks[plan] / plan[0] ** 2 if plan[2] == 1 else "",
-        ]
+        [*map(str, plan), each, peaks[plan] if plan.ranks == 1 else ""]
         for plan, each in cost.items()
     ]
-    heading = ["Cells a side", "Threads", "Ranks", "ns a cell and step", "Speed", "Bytes a cell"]
+    heading = ["Cells a side", "Axes", "Threads", "Ranks", "ns a cell and stage", "Bytes a cell"]
     print_table(heading, rows)

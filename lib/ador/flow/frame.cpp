@@ -23,29 +23,26 @@ NamedFields ordered_like(const Equation& equation, const NamedFields& fields) {
   return ordered;
 }
 
-Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& header) {
+Frame frame_of(const Problem& problem, const Fields& state, const Box& cells, const Frame& header) {
   const Equation equation = equation_of(problem);
-  const cv::Size size = conserved[0].size();
   Frame frame = header;
   Planes primitive;
   for (int c = 0; c < equation.size(); ++c) {
-    primitive.emplace_back(size, CV_64F);
+    primitive.emplace_back(cells.stacked_size(), CV_64F);
     frame.fields.push_back({equation.components[c].name, primitive.back()});
-    frame.conserved.push_back({equation.components[c].conserved, conserved[c]});
+    frame.conserved.push_back({equation.components[c].conserved, state.stacked(c, cells)});
   }
-  for (cv::Point cell; cell.y < size.height; ++cell.y) {
-    for (cell.x = 0; cell.x < size.width; ++cell.x) {
-      Values values = equation.to_primitive(values_at(conserved, cell));
-      if (equation.is_dry && equation.is_dry(values, frame.dry_threshold)) {
-        for (int c = 0; c < equation.size(); ++c) {
-          values[c] = equation.components[c].direction ? 0 : values[c];
-        }
+  for_each_cell(cells, [&](const Index& cell) {
+    Values values = equation.to_primitive(state.values_at(cell));
+    if (equation.is_dry && equation.is_dry(values, frame.dry_threshold)) {
+      for (int c = 0; c < equation.size(); ++c) {
+        values[c] = equation.components[c].direction ? 0 : values[c];
       }
-      set_values(primitive, cell, values);
     }
-  }
+    set_values(primitive, cells.stacked_place(cell), values);
+  });
   for (const auto& [name, derive] : equation.derived_fields) {
-    frame.fields.push_back({name, derive(primitive)});
+    frame.fields.push_back({name, derive(state, cells)});
   }
   return frame;
 }

@@ -35,9 +35,8 @@ struct Frame {
   double vacuum_fraction = 0;
 };
 
-/// `header` with the fields of these conserved planes, which it shares. If the equations have
-/// derived fields, the planes must be the whole grid.
-Frame frame_of(const Problem& problem, const Planes& conserved, const Frame& header);
+/// `header` with a copy of these cells of a conserved state.
+Frame frame_of(const Problem& problem, const Fields& state, const Box& cells, const Frame& header);
 
 /// The mean of half the squared speed.
 double kinetic_energy(const Frame& frame);

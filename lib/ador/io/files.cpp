@@ -146,6 +146,18 @@ void require_writable(const Path& path, Existing existing) {
   }
 }
 
+void claim_room(const Path& path, const Path& name) {
+  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  const bool is_full = descriptor >= 0 &&
+                       ::fallocate(descriptor, 0, 0, ::lseek(descriptor, 0, SEEK_END)) != 0 &&
+                       (errno == ENOSPC || errno == EDQUOT);
+  const int code = errno;
+  ::close(descriptor);
+  if (is_full) {
+    fail_to_write(name, code);
+  }
+}
+
 void make_folder(const Path& path) {
   std::error_code error;
   fs::create_directories(path, error);

@@ -57,6 +57,10 @@ void require_writable(const Path& path, Existing existing);
 /// Creates the folder, and its parents, if need be.
 void make_folder(const Path& path);
 
+/// Claims the disk's room for all of a file that has holes, where the file system can. Errors call
+/// it `name`.
+void claim_room(const Path& path, const Path& name);
+
 /// A file that is written beside its target and appears under that name only when it is whole.
 /// It takes over the permissions of a file that it replaces.
 class PendingFile {

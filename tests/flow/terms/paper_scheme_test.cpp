@@ -33,21 +33,23 @@ TEST(Projection, RemovesExactlyTheGradientPart) {
        {built_in("taylor-green", {}, "15x22"), built_in("taylor-green-3d", {}, "9x14x6")}) {
     const Grid& grid = problem.grid;
     const Stencil& stencil = problem.scheme.stencil;
-    const Fields state(grid.dimensions, grid.cells(), grid.all_round(stencil.reach(1)));
-    Planes before;
-    Planes after;
+    const Box cells = grid.cells();
+    Planes planes;
     for (int c = 0; c < grid.dimensions; ++c) {
-      before.push_back(random_field(grid.cells().stacked_size(), CV_64F, 1 + c, 1));
-      state.assign(c, grid.cells(), before[c]);
+      planes.push_back(random_field(cells.stacked_size(), CV_64F, 1 + c, 1));
     }
-    Projection(grid, stencil).apply(state);
+    const Fields before = periodic_fields(planes, cells, grid.all_round(stencil.reach(1)));
+    const Fields after = periodic_fields(planes, cells, grid.all_round(stencil.reach(1)));
+    Projection(grid, stencil).apply(after);
     for (int c = 0; c < grid.dimensions; ++c) {
-      after.push_back(state.stacked(c, grid.cells()));
-      EXPECT_NEAR(cv::mean(after[c])[0], cv::mean(before[c])[0], 1e-15);
+      wrap_around(after, c, after.extent());
+      EXPECT_NEAR(cv::mean(after.stacked(c, cells))[0], cv::mean(planes[c])[0], 1e-15);
     }
-    EXPECT_GT(cv::norm(divergence(before, grid, stencil), cv::NORM_INF), 1);
-    EXPECT_LT(cv::norm(divergence(after, grid, stencil), cv::NORM_INF), 1e-13);
-    EXPECT_LT(distance(vorticity(after, grid, stencil), vorticity(before, grid, stencil)), 1e-13);
+    EXPECT_GT(largest_in(divergence(before, grid, stencil)), 1);
+    EXPECT_LT(largest_in(divergence(after, grid, stencil)), 1e-13);
+    EXPECT_LT(
+        distance(vorticity(after, cells, grid, stencil), vorticity(before, cells, grid, stencil)),
+        1e-13);
   }
 }
 

@@ -99,9 +99,10 @@ struct Equation {
   /// For equations with a global constraint, such as zero divergence. They run on one rank only.
   std::function<Projector()> make_projector;
 
-  /// Further fields for frames, by name. Each is computed from the primitive ones of the whole
-  /// grid.
-  std::vector<std::pair<std::string, std::function<cv::Mat(const Planes&)>>> derived_fields;
+  /// Further fields for frames, by name. They may read the ghost cells of the conserved state, as
+  /// far as the stencil reaches. Only equations that run on one rank have any.
+  using Derive = std::function<cv::Mat(const Fields& state, const Box& cells)>;
+  std::vector<std::pair<std::string, Derive>> derived_fields;
 
   /// Recognises 1-D problems without sources whose solution is known.
   std::function<std::optional<ExactSolution>(const Problem& problem)> exact_solution;

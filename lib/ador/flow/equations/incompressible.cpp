@@ -52,8 +52,9 @@ Equation make_equation(const Problem& problem) {
   equation.make_projector = [=]() -> Projector {
     return std::bind_front(&Projection::apply, std::make_shared<Projection>(grid, stencil));
   };
-  equation.derived_fields.emplace_back(
-      "vorticity", [=](const Planes& velocity) { return vorticity(velocity, grid, stencil); });
+  equation.derived_fields.emplace_back("vorticity", [=](const Fields& velocity, const Box& cells) {
+    return vorticity(velocity, cells, grid, stencil);
+  });
   return equation;
 }
 

@@ -27,36 +27,11 @@ std::vector<double> squared_wavenumbers(const Taps& slope, int count) {
   return squares;
 }
 
-void wrap_around(const Fields& fields, size_t c, const Box& region) {
-  SideBorders periodic;
-  periodic.fill({Border::Kind::Periodic});
-  fill_ghosts(fields, c, fields.cells(), region, periodic);
+void add_slope(const Fields& velocity, int component, int axis, double sign, const Grid& grid,
+               const Stencil& stencil, const Fields& sum) {
+  add_stencil(velocity, component, derivative_taps(stencil, 1, grid[axis].spacing()), axis,
+              sum.cells(), sign, sum, 0);
 }
-
-// A sum of first derivatives of periodic fields.
-class SumOfSlopes {
- public:
-  SumOfSlopes(const Grid& grid, const Stencil& stencil)
-      : grid_(grid),
-        stencil_(stencil),
-        field_(1, grid.cells(), grid.all_round(stencil.reach(1))),
-        sum_(1, grid.cells()) {}
-
-  void add(double sign, const cv::Mat& field, int axis) const {
-    field_.assign(0, grid_.cells(), field);
-    wrap_around(field_, 0, field_.extent());
-    add_stencil(field_, 0, derivative_taps(stencil_, 1, grid_[axis].spacing()), axis, grid_.cells(),
-                sign, sum_, 0);
-  }
-
-  [[nodiscard]] cv::Mat result() const { return sum_.stacked(0, grid_.cells()); }
-
- private:
-  const Grid& grid_;
-  const Stencil& stencil_;
-  Fields field_;
-  Fields sum_;
-};
 
 }  // namespace
 
@@ -134,14 +109,15 @@ void Projection::transform(int flags) {
   }
 }
 
-cv::Mat vorticity(const Planes& velocity, const Grid& grid, const Stencil& stencil) {
+cv::Mat vorticity(const Fields& velocity, const Box& cells, const Grid& grid,
+                  const Stencil& stencil) {
   const auto curl_about = [&](int axis) {
     const int first = (axis + 1) % kMaxAxes;
     const int second = (axis + 2) % kMaxAxes;
-    const SumOfSlopes curl(grid, stencil);
-    curl.add(1, velocity[second], first);
-    curl.add(-1, velocity[first], second);
-    return curl.result();
+    const Fields curl(1, cells);
+    add_slope(velocity, second, first, 1, grid, stencil, curl);
+    add_slope(velocity, first, second, -1, grid, stencil, curl);
+    return curl.stacked(0, cells);
   };
   cv::Mat result = curl_about(2);
   for (int axis = 0; axis < 2 && grid.dimensions == 3; ++axis) {
@@ -150,12 +126,12 @@ cv::Mat vorticity(const Planes& velocity, const Grid& grid, const Stencil& stenc
   return result;
 }
 
-cv::Mat divergence(const Planes& velocity, const Grid& grid, const Stencil& stencil) {
-  const SumOfSlopes sum(grid, stencil);
+cv::Mat divergence(const Fields& velocity, const Grid& grid, const Stencil& stencil) {
+  const Fields sum(1, grid.cells());
   for (int axis = 0; axis < grid.dimensions; ++axis) {
-    sum.add(1, velocity[axis], axis);
+    add_slope(velocity, axis, axis, 1, grid, stencil, sum);
   }
-  return sum.result();
+  return sum.stacked(0, grid.cells());
 }
 
 }  // namespace ador::detail

@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "ador/core/planes.hpp"
 #include "ador/flow/mesh/fields.hpp"
 #include "ador/flow/mesh/grid.hpp"
 
@@ -30,9 +29,10 @@ class Projection {
   cv::Mat1d spare_;
 };
 
-/// Of a periodic velocity field whose components are held slice under slice. The vorticity is
-/// `v_x - u_y` in 2-D, and the magnitude of the curl in 3-D.
-cv::Mat vorticity(const Planes& velocity, const Grid& grid, const Stencil& stencil);
-cv::Mat divergence(const Planes& velocity, const Grid& grid, const Stencil& stencil);
+/// Of a velocity whose ghost cells are filled, slice under slice. The vorticity is `v_x - u_y` in
+/// 2-D, and the magnitude of the curl in 3-D.
+cv::Mat vorticity(const Fields& velocity, const Box& cells, const Grid& grid,
+                  const Stencil& stencil);
+cv::Mat divergence(const Fields& velocity, const Grid& grid, const Stencil& stencil);
 
 }  // namespace ador::detail

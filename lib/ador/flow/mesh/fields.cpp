@@ -3,7 +3,6 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 
-#include "ador/core/planes.hpp"
 #include "ador/diffusion/plane_ops.hpp"
 
 namespace ador::detail {
@@ -78,6 +77,21 @@ void fill_ghosts(const Fields& fields, size_t c, const Box& field, const Box& re
   if (within_slices != region) {
     fill_slices(2, region.with(2, field.slices()), region);
   }
+}
+
+void wrap_around(const Fields& fields, size_t c, const Box& region) {
+  SideBorders periodic;
+  periodic.fill({Border::Kind::Periodic});
+  fill_ghosts(fields, c, fields.cells(), region, periodic);
+}
+
+Fields periodic_fields(const Planes& stacked, const Box& cells, const Index& halo) {
+  Fields fields(stacked.size(), cells, halo);
+  for (size_t c = 0; c < fields.size(); ++c) {
+    fields.assign(c, cells, stacked[c]);
+    wrap_around(fields, c, fields.extent());
+  }
+  return fields;
 }
 
 void add_stencil(const Fields& in, size_t from, const Taps& taps, int axis, const Box& cells,

@@ -4,8 +4,8 @@
 #include <memory>
 #include <opencv2/core/mat.hpp>
 
-#include "ador/core/border.hpp"
 #include "ador/core/box.hpp"
+#include "ador/core/planes.hpp"
 #include "ador/diffusion/taps.hpp"
 
 namespace ador::detail {
@@ -92,6 +92,12 @@ void for_each_slice(const Box& cells, int row_axis, const Visit& visit) {
 /// `fill_ghosts`, along every axis of field `c`.
 void fill_ghosts(const Fields& fields, size_t c, const Box& field, const Box& region,
                  const SideBorders& borders);
+
+/// Fills the ghost cells in `region` as on a periodic grid.
+void wrap_around(const Fields& fields, size_t c, const Box& region);
+
+/// Fields that are held slice under slice, with the ghost cells of a periodic grid.
+Fields periodic_fields(const Planes& stacked, const Box& cells, const Index& halo);
 
 /// Adds `factor` times the stencil along `axis` of field `from` of `in` to field `to` of `out`.
 void add_stencil(const Fields& in, size_t from, const Taps& taps, int axis, const Box& cells,

@@ -41,7 +41,11 @@ SideLine::SideLine(const Problem& problem, const Equation& equation, int side, c
 }
 
 Index SideLine::cell(int position, int depth) const {
-  return cells_.low + unit(axis_) * (outward_ * depth) + unit(lengthwise(axis_)) * position;
+  const auto along = [&](int axis) {
+    return cells_.low[axis] + (axis == axis_ ? outward_ * depth : 0) +
+           (axis == lengthwise(axis_) ? position : 0);
+  };
+  return {along(0), along(1), along(2)};
 }
 
 double SideLine::across_at(int depth) const { return grid_[axis_].at(cell(0, depth)[axis_]); }

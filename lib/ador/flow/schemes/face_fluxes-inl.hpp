@@ -87,7 +87,7 @@ class FaceFluxes {
     for (int i = 0; i < batch.vectors(); ++i) {
       const auto primitives = batch.cells(i).primitives;
       Face face(law, {primitives[-2 * next], primitives[-next], primitives[0], primitives[next]});
-      if constexpr (kWatchedAxes < Law >> 0) {
+      if constexpr (kWatchedAxes<Law> != 0) {
         if (fixes_carbuncle) {
           face.fix_carbuncle(shock_along_faces(pressures, {place.x + i * kLanes, place.y}));
         }

@@ -167,7 +167,7 @@ void sweep_cells(const Law law, const Sweep& sweep, const FieldPointers& q, cv::
   };
   const Surroundings densities(sweep, q.origins[0], q.row, q.slice);
   Surroundings pressures = densities;
-  if constexpr (kWatchedAxes < Law >> 0) {
+  if constexpr (kWatchedAxes<Law> != 0) {
     if (sweep.edge != nullptr) {
       find_pressures(law, sweep.place, q, cells, memory.pressures);
       const Fields& found = memory.pressures.values();

@@ -272,32 +272,19 @@ void Simulation::blow_up(const Fields& state, double time) {
                     remedy_for(problem(), stepping_, initial_rates_, rates)));
 }
 
-Frame Simulation::frame_from(const Fields& state, const Box& cells, const Frame& header) const {
-  Planes conserved;
-  for (size_t c = 0; c < state.size(); ++c) {
-    conserved.push_back(state.stacked(c, cells));
-  }
-  return frame_of(problem(), conserved, header);
-}
-
 Frame Simulation::frame() const {
-  return frame_from(state_, state_.cells(), frame_without_fields());
-}
-
-std::vector<Box> Simulation::frame_pieces(int rank) const {
-  const Box part = system_->partition().part_of(rank);
-  return system_->equation().derived_fields.empty() ? pieces_of(part) : std::vector{part};
+  return frame_of(problem(), state_, state_.cells(), frame_without_fields());
 }
 
 void Simulation::for_each_piece(const TakePiece& take) const {
   const Frame header = frame_without_fields();
-  std::vector<Box> pieces = frame_pieces(communicator_.rank());
+  std::vector<Box> pieces = pieces_of(state_.cells());
   auto most = static_cast<double>(pieces.size());
   communicator_.all_reduce_max({&most, 1});
   pieces.resize(static_cast<size_t>(most));
   FirstFailure failure;
   for (const Box& cells : pieces) {
-    failure.catching([&] { take(cells, frame_from(state_, cells, header)); });
+    failure.catching([&] { take(cells, frame_of(problem(), state_, cells, header)); });
   }
   communicator_.throw_if_any_failed(failure.caught);
 }
@@ -308,10 +295,10 @@ void Simulation::gather(const TakePiece& take) const {
   FirstFailure failure;
   const auto hand_over = [&](const Fields& state, const Box& cells) {
     if (!failure.caught) {
-      failure.catching([&] { take(cells, frame_from(state, cells, header)); });
+      failure.catching([&] { take(cells, frame_of(problem(), state, cells, header)); });
     }
   };
-  for (const Box& cells : frame_pieces(communicator_.rank())) {
+  for (const Box& cells : pieces_of(state_.cells())) {
     if (communicator_.is_root()) {
       hand_over(state_, cells);
     } else {
@@ -320,7 +307,7 @@ void Simulation::gather(const TakePiece& take) const {
     }
   }
   for (int rank = 1; communicator_.is_root() && rank < communicator_.size(); ++rank) {
-    for (const Box& cells : frame_pieces(rank)) {
+    for (const Box& cells : pieces_of(system_->partition().part_of(rank))) {
       message.resize(state_.size() * static_cast<size_t>(cells.count()));
       communicator_.send_receive(Communicator::kNoRank, {}, rank, message);
       const Fields piece(state_.size(), cells);

@@ -74,8 +74,6 @@ class Simulation {
  private:
   void set_initial_state(const Box& cells, const Fields& state) const;
   void restore(const Frame& earlier, const Box& cells, const Fields& state) const;
-  [[nodiscard]] std::vector<Box> frame_pieces(int rank) const;
-  [[nodiscard]] Frame frame_from(const Fields& state, const Box& cells, const Frame& header) const;
   [[nodiscard]] Budget totals() const;
   [[nodiscard]] double largest_of(const Fields& state, size_t c) const;
   [[nodiscard]] double initial_vacuum_fraction() const;

@@ -78,6 +78,7 @@ void FrameWriter::write(const Box& cells, const Frame& piece) {
     writers_.collectively([&] {
       if (writers_.is_root()) {
         writing([&] { file_ = create(piece); });
+        claim_room(path_, name_);  // MPI reports a full disk poorly
       }
     });
     if (writers_.size() > 1) {

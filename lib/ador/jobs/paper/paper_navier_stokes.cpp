@@ -39,11 +39,12 @@ double l2_error(const History& run, int time, size_t component) {
 
 Check divergence_check(const History& run) {
   double largest = 0;
+  const Grid& grid = run.problem.grid;
+  const Stencil& stencil = run.problem.scheme.stencil;
   for (const Frame& frame : run.frames) {
-    largest =
-        std::max(largest, cv::norm(divergence({frame.fields[0].values, frame.fields[1].values},
-                                              run.problem.grid, run.problem.scheme.stencil),
-                                   cv::NORM_INF));
+    const Fields velocity = periodic_fields({frame.fields[0].values, frame.fields[1].values},
+                                            grid.cells(), grid.all_round(stencil.reach(1)));
+    largest = std::max(largest, largest_in(divergence(velocity, grid, stencil)));
   }
   return {"the discrete divergence stays at round-off (under 1e-11)",
           fmt::format("at most {:.1e}", largest), largest < 1e-11};

@@ -131,7 +131,11 @@ class FlowFrameWriter : public WholePageWriter {
     Frame header = stored_->frame;
     header.fields = header.conserved = {};
     FrameWriter writer(stored_->flow, request_.file.path(), request_.file.target());
-    writer.write(problem.grid.cells(), frame_of(problem, conserved_state(equation), header));
+    const Box cells = problem.grid.cells();
+    const int halo = equation.derived_fields.empty() ? 0 : problem.scheme.stencil.reach(1);
+    const Fields state =
+        periodic_fields(conserved_state(equation), cells, problem.grid.all_round(halo));
+    writer.write(cells, frame_of(problem, state, cells, header));
     writer.finish();
     if (equation.make_projector) {
       request_.notes.insert("the filtered velocity is no longer exactly free of divergence");
