@@ -76,6 +76,7 @@ TEST_F(RanksCommand, EveryKindOfBoundaryAndTermSurvivesTheCut) {
       "vortex --cells 24 --set time.end=0.4 --set 'source.rho_v=-rho*y/9' "
       "--set 'boundary.x=[{where = \"y < t\", u = \"1 + y/20\"}, \"wall\"]'");
   expect_same("burgers-2d --set scheme.half_width=4 --set time.end=0.02");
+  expect_same("vortex --cells 20x90 --set time.end=0.2 --set 'boundary.x={ p = 1 }'");
   expect_same("burgers-shock --set time.end=0.3 --set time.cfl=0.4");
   expect_same("buckley-leverett --set reynolds=500 --set boundary.x=periodic");
   expect_same("buckley-leverett --set reynolds=500 --set 'boundary.x={u = \"0.5 + t/4\"}'");

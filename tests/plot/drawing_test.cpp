@@ -24,7 +24,7 @@ TEST(FieldMap, HasYUpwardAndXRightward) {
   cv::Mat1d values(8, 8, 0.0);
   values(cv::Rect(0, 4, 4, 4)) = 1;  // low x, high y
   const cv::Mat3b picture =
-      rasterise(svg_document(draw(FieldMap{"", values, {{0, 1, 8}, {0, 1, 8}, 2}})));
+      rasterise(svg_document(draw(FieldMap{"", values, {{0, 1, 8}, {0, 1, 8}, {}, 2}})));
   const auto red_at = [&](int x, int y) {
     return picture(static_cast<int>(Axes::kTop) + y, static_cast<int>(Axes::kLeft) + x)[0];
   };

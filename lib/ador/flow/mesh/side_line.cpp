@@ -50,6 +50,10 @@ Index SideLine::cell(int position, int depth) const {
 
 double SideLine::across_at(int depth) const { return grid_[axis_].at(cell(0, depth)[axis_]); }
 
+bool SideLine::owns(int position, const Fields& state) const {
+  return state.cells().contains(Box::of(cell(position, 0)));
+}
+
 template <class Visit>
 void SideLine::for_each_segment(const Visit& visit) const {
   for (int start = 0, end = 0; start < length(); start = end) {
@@ -103,7 +107,7 @@ void SideLine::set_end_nodes(const Fields& state, double weight, Budget& budget)
   });
   for (int position = 0; position < length(); ++position) {
     const Index node = cell(position, 0);
-    for (int c = 0; c < equation_.size() && state.cells().contains(Box::of(node)); ++c) {
+    for (int c = 0; c < equation_.size() && owns(position, state); ++c) {
       budget.add(c, weight * (*state.at(c, node) - nodes_before_[position][c]));
     }
   }
@@ -187,7 +191,7 @@ void SideLine::find_ghost_correction(const Segment& segment, cv::Range range, in
 // into the grid.
 double SideLine::diffuse_from(int position, int depth, double factor, size_t c, const Fields& q,
                               const Fields& out) const {
-  if (!q.cells().contains(Box::of(cell(position, 0)))) {
+  if (!owns(position, q)) {
     return 0;
   }
   const double correction = given_[0][position];
@@ -259,7 +263,9 @@ void SideLine::set_given_values(const Segment& segment, cv::Range range, int dep
       primitive[c] = is_given[c] ? given_[c][position] : primitive[c];
     }
     convert_discharges(is_discharge, is_given[0], primitive);
-    if (const auto fault = equation_.fault_in(primitive); fault && was_physical && fault_.empty()) {
+    // Another rank's cells may not have arrived yet, so it is left to judge them.
+    if (const auto fault = equation_.fault_in(primitive);
+        fault && was_physical && fault_.empty() && owns(position, state)) {
       fault_ = text("the boundary's ", *fault, " at ", grid_.place_of(at), ", t = ", time_,
                     "; correct its formula, which is also used just outside the grid");
     }

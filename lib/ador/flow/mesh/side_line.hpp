@@ -52,6 +52,7 @@ class SideLine {
  private:
   [[nodiscard]] int length() const { return static_cast<int>(chosen_.size()); }
   [[nodiscard]] Index cell(int position, int depth) const;
+  [[nodiscard]] bool owns(int position, const Fields& state) const;
   [[nodiscard]] double across_at(int depth) const;
   /// The index of the velocity normal to this side.
   [[nodiscard]] size_t normal() const { return equation_.velocity_along(axis_).value_or(0); }
