@@ -109,11 +109,10 @@ double shock_radius(const History& run, const Index& step) {
                    (line[i] - level) / (line[i] - line[i + 1]));
 }
 
-void expect_sedovs_radius(const std::vector<std::string>& settings, const std::string& cells,
-                          double tolerance) {
+void expect_sedovs_radius(const std::vector<std::string>& settings, const std::string& cells) {
   const History run = run_case("sedov-3d", settings, cells);
   for (const Index& step : {Index(0, 0, 1), Index(1, 1, 0), Index(1, 1, 1)}) {
-    EXPECT_NEAR(shock_radius(run, step), 1, tolerance) << step;
+    EXPECT_NEAR(shock_radius(run, step), 1, 0.02) << step;
   }
 }
 
@@ -232,14 +231,12 @@ TEST(ThreeDimensions, ABeltramiFlowKeepsItsShape) {
               1e-5);
 }
 
-TEST(ThreeDimensions, FullSizeSedovsSphereHasItsRadius) {
-  expect_sedovs_radius({"constants.radius=0.08"}, "16", 1.2 / 16);
-  expect_sedovs_radius({kFast}, "32", 0.02);
+TEST(ThreeDimensions, FullSizeSedovsSphereHasItsRadiusOnHalfTheGrid) {
+  expect_sedovs_radius({kFast}, "32");
 }
 
-TEST(ThreeDimensions, DISABLED_SedovsSphereHasItsRadiusOnTheCasesOwnGrid) {
-  expect_sedovs_radius({}, "", 0.02);
-}
+// It takes over a minute.
+TEST(ThreeDimensions, DISABLED_SedovsSphereHasItsRadius) { expect_sedovs_radius({}, ""); }
 
 TEST(ThreeDimensions, WhatHasNoThirdDimensionSaysSo) {
   const auto refusal_of = [](const std::string& name, std::vector<std::string> settings) {

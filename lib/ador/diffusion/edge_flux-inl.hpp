@@ -37,8 +37,7 @@ using Mask = hn::Mask<hn::ScalableTag<double>>;
 HWY_INLINE Doubles splat(double value) { return hn::Set(kTag, value); }
 
 // The constants of edge enhancement, which serve every equation.
-inline constexpr double kSteepenedBehind =
-    2.5;  ///< what full steepening adds to a limiter's bounds
+inline constexpr double kSteepenedBehind = 2.5;  ///< what it adds to a limiter's bounds
 inline constexpr double kSteepenedBoth = 0.5;
 inline constexpr double kSteepenedKappa = 0.8;    ///< the share of kappa that it takes away
 inline constexpr double kAgainstHump = 40;        ///< on the squares of the jumps three faces away

@@ -50,7 +50,7 @@ std::vector<Component> density_and_momentum(const std::string& name, Component::
 /// One velocity for each dimension, which is also what the solver stores.
 std::vector<Component> velocities(int dimensions);
 
-/// Maps a state, in place, onto those that the equations allow.
+/// Maps a state or a rate, in place, onto those that the equations allow.
 using Projector = std::function<void(const Fields& q)>;
 
 /// A system of equations, as the rest of the solver sees it. The first four members are required.

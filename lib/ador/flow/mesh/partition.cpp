@@ -55,13 +55,13 @@ Index block_counts(const Grid& grid, int ranks, int thinnest) {
   return *cheapest_counts(grid, ranks, thinnest);
 }
 
-Partition::Partition(const Problem& problem, int halo, Communicator& communicator)
-    : communicator_(communicator), grid_(problem.grid), halo_(grid_.all_round(halo)) {
+Partition::Partition(const Problem& problem, const Index& halo, Communicator& communicator)
+    : communicator_(communicator), grid_(problem.grid), halo_(halo) {
   require(communicator.size() == 1 || !equation_of(problem).make_projector, problem.equations,
           " flow cannot run distributed, since its projection needs the whole grid; "
           "run it without mpirun");
   // A reflection about an end node reads one cell further than the halo.
-  counts_ = block_counts(grid_, communicator.size(), halo + 1);
+  counts_ = block_counts(grid_, communicator.size(), halo[0] + 1);
   Index is_periodic;
   Box directions;
   for (int axis = 0; axis < kMaxAxes; ++axis) {

@@ -16,7 +16,7 @@ Index block_counts(const Grid& grid, int ranks, int thinnest);
 class Partition {
  public:
   /// Refuses equations that need the whole grid, and blocks that would be thinner than the halo.
-  Partition(const Problem& problem, int halo, Communicator& communicator);
+  Partition(const Problem& problem, const Index& halo, Communicator& communicator);
 
   [[nodiscard]] Communicator& communicator() const { return communicator_; }
   [[nodiscard]] Index halo() const { return halo_; }

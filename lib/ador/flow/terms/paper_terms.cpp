@@ -61,7 +61,7 @@ class Advection : public Term {
  public:
   explicit Advection(const Problem& problem) : slopes_(problem), grid_(problem.grid) {}
 
-  [[nodiscard]] int halo() const override { return slopes_.reach(); }
+  [[nodiscard]] Index halo() const override { return grid_.all_round(slopes_.reach()); }
 
   void add_rate(const Fields& q, const Box& cells, const StageInfo& /*now*/, double factor,
                 const Fields& out) override {
@@ -115,7 +115,10 @@ class DiffusionTerm : public Term {
         grid_(grid),
         viscous_(viscous) {}
 
-  [[nodiscard]] int halo() const override { return kernel_.halo().width; }
+  // The loop over faces reads the rows on either side even in 1-D.
+  [[nodiscard]] Index halo() const override {
+    return {kernel_.halo().width, kernel_.halo().height, grid_.all_round(along_z_.reach())[2]};
+  }
   [[nodiscard]] Kind kind() const override { return viscous_ ? Kind::Viscosity : Kind::Other; }
 
   void add_rate(const Fields& q, const Box& cells, const StageInfo& /*now*/, double factor,
@@ -186,7 +189,7 @@ class PressureTerm : public Term {
   explicit PressureTerm(const Problem& problem)
       : slopes_(problem), grid_(problem.grid), model_(*problem.scheme.pressure) {}
 
-  [[nodiscard]] int halo() const override { return 2 * slopes_.reach(); }
+  [[nodiscard]] Index halo() const override { return grid_.all_round(2 * slopes_.reach()); }
 
   void add_rate(const Fields& q, const Box& cells, const StageInfo& /*now*/, double factor,
                 const Fields& out) override {

@@ -76,7 +76,7 @@ class ShockCapturing : public Term {
     ends_.values.fill(std::vector<Values>(SweepScratch::kWidth));
   }
 
-  [[nodiscard]] int halo() const override { return sweeps_[0].halo(); }
+  [[nodiscard]] Index halo() const override { return grid_.all_round(sweeps_[0].halo()); }
   [[nodiscard]] Kind kind() const override { return Kind::Advection; }
 
   void add_rate(const Fields& q, const Box& cells, const StageInfo& now, double factor,

@@ -31,7 +31,7 @@ class Source : public Term {
     }
   }
 
-  [[nodiscard]] int halo() const override { return 0; }
+  [[nodiscard]] Index halo() const override { return {}; }
 
   void add_rate(const Fields& q, const Box& cells, const StageInfo& now, double factor,
                 const Fields& out) override {

@@ -68,7 +68,7 @@ class Term {
   Term& operator=(const Term&) = delete;
   virtual ~Term() = default;
 
-  [[nodiscard]] virtual int halo() const = 0;
+  [[nodiscard]] virtual Index halo() const = 0;
 
   /// `out += factor * rate` on `cells`. It may run on to the end of a vector.
   virtual void add_rate(const Fields& q, const Box& cells, const StageInfo& now, double factor,

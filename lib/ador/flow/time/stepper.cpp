@@ -107,21 +107,25 @@ Stepper ssp_runge_kutta_4(System& system, const Project& project) {
   };
 }
 
+// This and the next project rates, so that a steady flow stays so to the last bits. A projection
+// leaves a divergence of the pressure's rounding error over dx^2, which would add up from step to
+// step. A second one, of the step's whole rate, removes it.
 Stepper runge_kutta_4(System& system, const Project& project) {
   return [&system, &project, stage = system.make_state(), rate = system.make_state(),
           sum = system.make_state()](const Fields& q, const StageInfo& now, const Fields& next) {
     system.rate(q, now, now.dt / 6, sum);
+    project(sum);
     const Fields* last_rate = &sum;
     for (const auto& [share, weight] : {std::pair{0.5, 2}, {0.5, 2}, {1.0, 1}}) {
       system.add(q, share * now.dt, *last_rate, stage);
-      project(stage);
       system.boundaries().start(stage, later(now, share).time, 0);
       system.rate(stage, later(now, share), weight * now.dt / 6, rate);
+      project(rate);
       system.add(sum, weight, rate, sum);
       last_rate = &rate;
     }
+    project(sum);
     system.add(q, now.dt / 6, sum, next);
-    project(next);
   };
 }
 
@@ -138,7 +142,6 @@ Stepper alternating_directions(System& system, const Project& project) {
     for (int round = 0; round < 3; ++round) {
       if (round > 0) {
         system.add(q, now.dt / 2, rate, middle);
-        project(middle);
         system.boundaries().start(middle, later(now, 0.5).time, 0);
       }
       system.rate(round > 0 ? middle : q, later(now, 0.5), round == 2 ? now.dt : 0, rate,
@@ -147,9 +150,10 @@ Stepper alternating_directions(System& system, const Project& project) {
       for (size_t c = 0; c < rate.size(); ++c) {
         solver.solve(now.dt, rate.slice(c, system.cells()));
       }
+      project(rate);
     }
+    project(rate);
     system.add(q, now.dt, rate, next);
-    project(next);
   };
 }
 

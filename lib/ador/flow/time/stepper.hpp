@@ -10,8 +10,7 @@ namespace ador::detail {
 /// step to the next, so a run can be resumed from the state alone.
 using Stepper = std::function<void(const Fields& q, const StageInfo& now, const Fields& next)>;
 
-/// Applies the equations' constraint to a state. Without one, it does nothing. Projecting rates
-/// instead would let rounding errors add up.
+/// Applies the equations' constraint to a state or a rate. Without one, it does nothing.
 using Project = std::function<void(const Fields& q)>;
 
 /// A time integrator, and its limits for one scheme.

@@ -20,10 +20,12 @@ constexpr int kPieceCells = SweepScratch::kWidth * kPieceSide * kPieceSide;
 constexpr int kMinPieceDepth = 8;
 constexpr int kPiecesPerThread = 4;
 
-int halo_of(const Terms& terms) {
-  int halo = 0;
+Index halo_of(const Terms& terms) {
+  Index halo;
   for (const auto& term : terms) {
-    halo = std::max(halo, term->halo());
+    for (int axis = 0; axis < kMaxAxes; ++axis) {
+      halo[axis] = std::max(halo[axis], term->halo()[axis]);
+    }
   }
   return halo;
 }

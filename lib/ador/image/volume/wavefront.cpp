@@ -29,6 +29,7 @@ class Wavefront {
         box_(box),
         read_(grown(box, Index::all(steps)) &
               Box::of({{}, from[box.low[2]]->size}, {0, static_cast<int>(from.size())})),
+        slices_(steps + 1),
         holes_(read_.slices().end),
         flux_z_(steps) {
     sweep_.cells = sweep_.open = {{1, 1}, read_.area().size()};
