@@ -2,6 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 
+#include "ador/diffusion/stencil.hpp"
 #include "ador/flow/mesh/grid.hpp"
 
 namespace ador::detail {
