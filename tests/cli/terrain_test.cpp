@@ -57,6 +57,10 @@ TEST_F(TerrainCommand, ATableIsReadAsItWasSavedInMetresAndSeconds) {
        {"0,1\n120,2\n", ",level,time\n0,1,0\n1,2,120\n", "Tide at the pier\n0 1\n120 2\n",
         "t (min);level [cm]\n0;100,0\n2;200,0\n", "time (min) level (mm)\n0 1000\n2 2000\n",
         "time (min),level (cm),notes\n0,100,\n2,200,peak\n", "time,level\nmin,cm\n0,100\n2,200\n",
+        "time_min,level_cm\n0,100\n2,200\n", "Time in minutes;Level in mm\n0;1000\n2;2000\n",
+        "t / h,level / cm\n0,100\n0.05,250\n", "LevelCm,T,TimeMin\n100,9,0\n200,8,2\n",
+        "hours level_min\n0 1\n0.05 2.5\n", "\"Time..min.\",\"h\"\n0,1\n2,2\n",
+        "time,level\n[min],[cm]\n0,100\n2,200\n", "t,level (min)\n0,1\n120,2\n",
         "Elapsed (s),level,T\n0,1,14\n120,2,15\n",
         "時間（ｍｉｎ），水位［cm］\n０，１００\n２，２００\n"}) {
     put("tide.txt", table);
@@ -67,6 +71,39 @@ TEST_F(TerrainCommand, ATableIsReadAsItWasSavedInMetresAndSeconds) {
   put("tide.txt", "0 1\n5 2\n");
   EXPECT_THAT(succeed("flow bay.toml")["warnings"][0].get<std::string>(),
               HasSubstr("t from 0 to 5"));
+}
+
+TEST_F(TerrainCommand, AUnitIsConvertedOrWarnedOf) {
+  const auto warnings = [](const std::string& keys) {
+    const std::string setting = "boundary.left.level={table='tide.txt'" + keys + "}";
+    return read_case(find_case("bay.toml", read_field_file), {{setting}}).warnings;
+  };
+  for (const auto& [heading, size] : {std::pair{"rain_mm_h", 1e-3 / 3600},
+                                      {"rain in mm per day", 1e-3 / 86400},
+                                      {"rain (mm h-1)", 1e-3 / 3600},
+                                      {"rain (mm h^-1)", 1e-3 / 3600},
+                                      {"q [cm²/min]", 1e-4 / 60},
+                                      {"Q (l/s)", 1e-3},
+                                      {"decay (1/h)", 1.0 / 3600},
+                                      {"rho (kg m-3)", 1},
+                                      {"u_ms", 1},
+                                      {"h_u", 1},
+                                      {"h_l", 1},
+                                      {"gauge 2", 1},
+                                      {"dye (-)", 1}}) {
+    put("tide.txt", text("t,", heading, "\n0,1\n30,1\n"));
+    EXPECT_NEAR(level_at(1) / size, 1, 1e-14) << heading;
+    EXPECT_TRUE(warnings("").empty()) << heading;
+  }
+  for (const char* heading : {"level_ft", "Q gal/min", "p_kPa", "rain (in/h)", "rho (g/cm3)",
+                              "u (ms-1)", "level (10 mm)", "level (cm AOD)"}) {
+    put("tide.txt", text("t,", heading, "\n0,1\n30,1\n"));
+    EXPECT_EQ(level_at(1), 1) << heading;
+    EXPECT_THAT(warnings(""), testing::ElementsAre(HasSubstr("give a scale"))) << heading;
+    EXPECT_TRUE(warnings(", scale=2").empty()) << heading;
+  }
+  put("tide.txt", "time_years,T\n0,1\n30,1\n");
+  EXPECT_THAT(warnings(", field='t'"), testing::ElementsAre(HasSubstr("taken as seconds")));
 }
 
 TEST_F(TerrainCommand, ARunResumesWithoutItsFiles) {

@@ -25,7 +25,8 @@ struct StoredField {
   /// Some of the samples, slice under slice. Large files are read only as far as they are asked
   /// for.
   std::function<cv::Mat1d(const Box& samples)> read;
-  std::optional<Georeference> map;  ///< only a map may have samples that are NaN, for no data
+  std::optional<Georeference> map;    ///< only a map may have samples that are NaN, for no data
+  std::vector<std::string> warnings;  ///< of how a series was read
 };
 
 /// Samples with no coordinates of their own are spread over the domain, from its low corner.

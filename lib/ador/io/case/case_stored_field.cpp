@@ -65,12 +65,16 @@ Formula read_driver(const CaseEntry& table, const std::string& key,
   const double end = flow.problem.time.end;
   entry.require(times.front() < end || times.front() <= 0, "starts at t = ", times.front(),
                 ", after the run has ended; count its times from the run's start");
-  if (const std::string warning =
-          text("'", file.path, "' has t from ", times.front(), " to ", times.back(),
-               ", so its first and last values hold for the rest of the run");
-      (times.front() > 0 || times.back() < end * (1 - 1e-9)) &&
-      std::ranges::count(flow.warnings, warning) == 0) {
-    flow.warnings.push_back(warning);
+  std::vector<std::string> warnings = series.warnings;
+  if (times.front() > 0 || times.back() < end * (1 - 1e-9)) {
+    warnings.push_back(text("'", file.path, "' has t from ", times.front(), " to ", times.back(),
+                            ", so its first and last values hold for the rest of the run"));
+  }
+  // Several keys may read one table.
+  for (const std::string& warning : warnings) {
+    if (std::ranges::count(flow.warnings, warning) == 0) {
+      flow.warnings.push_back(warning);
+    }
   }
   return time_series(times, series.read({{}, {static_cast<int>(times.size()), 1, 1}}));
 }

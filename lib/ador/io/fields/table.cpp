@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <map>
 
 #include "ador/core/names.hpp"
 #include "ador/formula/spelling.hpp"
@@ -85,25 +84,33 @@ bool starts_with_spreadsheet_error(std::string_view line) {
          (cell.size() > 3 && (cell.ends_with('!') || cell.ends_with('?')));
 }
 
-// "Rho (kg/m3)" is "rho". "T" is a temperature, and so is not "t".
-std::string column_name(std::string_view cell) {
-  const std::string_view name = stripped(cell.substr(0, cell.find_first_of("([")), "# \t");
-  return name == "T" ? "T" : folded(name);
+bool is_comment(std::string_view line) {
+  line = stripped(line, " \t\"");
+  return line.starts_with('#') && !starts_with_spreadsheet_error(line);
 }
 
-// In metres or seconds.
-std::optional<double> size_of_unit(const std::string& word) {
-  static const std::map<std::string, double> sizes{
-      {"mm", 1e-3},   {"cm", 1e-2},    {"dm", 0.1},    {"km", 1e3},    {"ms", 1e-3},
-      {"s", 1},       {"sec", 1},      {"seconds", 1}, {"min", 60},    {"mins", 60},
-      {"minute", 60}, {"minutes", 60}, {"h", 3600},    {"hr", 3600},   {"hrs", 3600},
-      {"hour", 3600}, {"hours", 3600}, {"d", 86400},   {"day", 86400}, {"days", 86400}};
-  return sizes.contains(word) ? std::optional(sizes.at(word)) : std::nullopt;
+// "Rho (kg/m3)" is "Rho".
+std::string_view label_of(std::string_view heading) {
+  return stripped(heading.substr(0, heading.find_first_of("([")), "# \t");
 }
 
-std::string unit_in(std::string_view cell) {
-  cell.remove_prefix(std::min(cell.size(), cell.find_first_of("([")));
-  return lower_case(std::string(stripped(cell, "()[] \t")));
+std::string column_name(std::string_view heading) { return folded(label_of(heading)); }
+
+std::string bracketed_in(std::string_view heading) {
+  heading.remove_prefix(std::min(heading.size(), heading.find_first_of("([")));
+  return std::string(stripped(heading, "()[] \t"));
+}
+
+// "Level in cm" and "level_cm" are "level".
+std::string name_before_unit(std::string_view label, Quantity quantity) {
+  const std::string name =
+      folded(stripped(label.substr(0, start_of_unit(label, quantity)), " _-./,"));
+  return name.ends_with("-in") ? name.substr(0, name.size() - 3) : name;
+}
+
+bool has_name(const std::vector<std::string>& headings, std::string_view name) {
+  return std::ranges::any_of(headings,
+                             [&](const std::string& one) { return column_name(one) == name; });
 }
 
 // A header that was lined up by eye: each heading ends with its unit, a tab or two spaces.
@@ -193,18 +200,29 @@ std::vector<std::string> Table::headings_in(const Row& row) const {
 
 // Whether a row under the header gives its units, as "min, cm" does.
 bool Table::are_units(const std::vector<std::string>& cells) const {
-  return has_header() && cells.size() <= names_.size() && time_column() < cells.size() &&
-         size_of_unit(cells[time_column()]) && std::ranges::count(cells, "t") == 0 &&
-         std::ranges::count(cells, "x") == 0 && std::ranges::count(cells, "time") == 0;
+  if (!has_header() || cells.size() > labels_.size() || time_column() >= cells.size() ||
+      has_name(cells, "t") || has_name(cells, "time") || has_name(cells, "x")) {
+    return false;
+  }
+  const std::string_view unit = stripped(cells[time_column()], "()[] ");
+  return start_of_unit(unit, Quantity::Time) == 0 ||
+         (!unit.empty() && size_of_unit(unit, Quantity::Time));
+}
+
+// A row with a heading for each column is a header. So may be one with more, since the last
+// columns can be empty in the first row of data, and one with fewer, whose rows are then refused.
+bool Table::could_be_header(const Row& row, bool is_last, bool needs_names) const {
+  const std::vector<std::string> headings = headings_in(row);
+  if (headings.empty() || headings.size() == width_ || is_comment(row.text)) {
+    return headings.size() == width_;
+  }
+  return headings.size() > width_ ? needs_names || delimiter_ != ' '
+                                  : needs_names && (is_last || has_name(headings, "x"));
 }
 
 // The data start at the first row that is mostly numbers, unless a header follows it closely. Of
 // the rows before, the header is the one that names x, or else the last.
 void Table::find_header(bool needs_names) {
-  const auto is_comment = [](const Row& row) {
-    const std::string_view line = stripped(row.text, " \t\"");
-    return line.starts_with('#') && !starts_with_spreadsheet_error(line);
-  };
   const auto pattern_of = [&](const Row& row) {
     std::string pattern;
     for (const std::string_view cell : cells_of(row)) {
@@ -216,14 +234,14 @@ void Table::find_header(bool needs_names) {
   };
   const auto is_data = [&](const Row& row) {
     const std::string pattern = pattern_of(row);
-    return !is_comment(row) && !pattern.empty() &&
+    return !is_comment(row.text) && !pattern.empty() &&
            2 * std::ranges::count(pattern, 'n') >= std::ssize(pattern);
   };
   auto first = std::ranges::find_if(rows_, is_data);
   const auto is_title = [&](auto row) {
     const auto last = std::min(row + 4, rows_.end());
     return std::any_of(row + 1, last, [&](const Row& later) {
-      return !is_comment(later) && pattern_of(later).find('n') == std::string::npos &&
+      return !is_comment(later.text) && pattern_of(later).find('n') == std::string::npos &&
              pattern_of(later).size() >= pattern_of(*row).size() && &later != &rows_.back();
     });
   };
@@ -234,24 +252,19 @@ void Table::find_header(bool needs_names) {
   width_ = cells_of(*first).size();
   for (auto row = rows_.begin(); row != first; ++row) {
     const std::vector<std::string> headings = headings_in(*row);
-    std::vector<std::string> names(headings.size());
-    std::ranges::transform(headings, names.begin(), column_name);
-    if (are_units(names)) {
-      std::ranges::copy(names, units_.begin());
-    } else if (std::ranges::count(names_, "x") == 0 && !names.empty() &&
-               (names.size() >= width_ || std::ranges::count(names, "x") > 0 || row + 1 == first) &&
-               (names.size() == width_ ||
-                // The last columns may be empty in the first row of data.
-                ((needs_names || (delimiter_ != ' ' && names.size() > width_)) &&
-                 !is_comment(*row)))) {
-      names_ = names;
-      units_.resize(names.size());
-      std::ranges::transform(headings, units_.begin(), unit_in);
+    if (are_units(headings)) {
+      std::ranges::transform(headings, units_.begin(),
+                             [](const std::string& cell) { return stripped(cell, "()[] "); });
+    } else if (!has_name(labels_, "x") && could_be_header(*row, row + 1 == first, needs_names)) {
+      labels_.resize(headings.size());
+      units_.resize(headings.size());
+      std::ranges::transform(headings, labels_.begin(), label_of);
+      std::ranges::transform(headings, units_.begin(), bracketed_in);
     }
   }
   rows_.erase(rows_.begin(), first);
-  std::erase_if(rows_, is_comment);
-  width_ = has_header() ? names_.size() : width_;
+  std::erase_if(rows_, [](const Row& row) { return is_comment(row.text); });
+  width_ = has_header() ? labels_.size() : width_;
 }
 
 void Table::choose_decimal_mark() {
@@ -265,28 +278,55 @@ void Table::choose_decimal_mark() {
   }
 }
 
-std::optional<size_t> Table::find(const std::string& name) const {
-  const std::string wanted = column_name(with_plain_symbols(name));
-  const auto found = std::ranges::find(names_, wanted);
-  detail::require(std::ranges::count(names_, wanted) < 2, "'", name_, "' has two columns named ",
-                  name, "; keep one");
-  return found == names_.end() ? std::nullopt : std::optional<size_t>(found - names_.begin());
+std::optional<size_t> Table::only_column(
+    const std::string& name, const std::function<bool(const std::string&)>& matches) const {
+  detail::require(std::ranges::count_if(labels_, matches) < 2, "'", name_,
+                  "' has two columns named ", name, "; keep one");
+  const auto found = std::ranges::find_if(labels_, matches);
+  return found == labels_.end() ? std::nullopt : std::optional<size_t>(found - labels_.begin());
 }
 
-size_t Table::time_column() const { return find("time").value_or(find("t").value_or(0)); }
+std::optional<size_t> Table::find(const std::string& name) const {
+  const std::string wanted(label_of(with_plain_symbols(name)));
+  // Letter case matters only between such as t and T.
+  const bool has_exact = std::ranges::count(labels_, wanted) > 0 && folded(wanted) == "t";
+  return only_column(name, [&](const std::string& label) {
+    return has_exact ? label == wanted : folded(label) == folded(wanted);
+  });
+}
 
-double Table::factor(size_t column) const {
-  std::string unit = has_header() ? units_[column] : "";
-  std::erase(unit, ' ');
-  const size_t slash = unit.find('/');
-  return size_of_unit(unit.substr(0, slash)).value_or(1) /
-         (slash == std::string::npos ? 1 : size_of_unit(unit.substr(slash + 1)).value_or(1));
+std::optional<size_t> Table::find_values(const std::string& name) const {
+  const std::optional<size_t> column = find(name);
+  return column ? column : only_column(name, [&](const std::string& label) {
+    return name_before_unit(label, Quantity::Value) == folded(name);
+  });
+}
+
+size_t Table::time_column() const {
+  for (const char* name : {"time", "t"}) {
+    const auto is_named = [&](const std::string& label) {
+      // T is a temperature.
+      return label != "T" && name_before_unit(label, Quantity::Time) == name;
+    };
+    if (const std::optional<size_t> column = only_column(name, is_named)) {
+      return *column;
+    }
+  }
+  return 0;
+}
+
+std::string Table::unit(size_t column, Quantity quantity) const {
+  if (!has_header()) {
+    return "";
+  }
+  const std::string& label = labels_[column];
+  return units_[column].empty() ? label.substr(start_of_unit(label, quantity)) : units_[column];
 }
 
 size_t Table::require(const std::string& name) const {
   const std::optional<size_t> column = find(name);
   detail::require(column.has_value(), "'", name_, "' has no column '", name,
-                  "'; name one with field, and ", suggestion(name, names_));
+                  "'; name one with field, and ", suggestion(name, labels_));
   return column.value_or(0);
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "ador/io/fields/units.hpp"
 #include "ador/io/files.hpp"
 
 namespace ador::detail {
@@ -21,18 +23,21 @@ class Table {
   Table& operator=(const Table&) = delete;
   ~Table() = default;
 
-  [[nodiscard]] bool has_header() const { return !names_.empty(); }
+  [[nodiscard]] bool has_header() const { return !labels_.empty(); }
   [[nodiscard]] size_t column_count() const { return width_; }
 
   /// A column by its name, in any letter case, and with or without a unit in brackets.
   [[nodiscard]] std::optional<size_t> find(const std::string& name) const;
   [[nodiscard]] size_t require(const std::string& name) const;
 
+  /// Finds `level` in "level_cm" too.
+  [[nodiscard]] std::optional<size_t> find_values(const std::string& name) const;
+
   /// The one named `time` or `t`, or else the first.
   [[nodiscard]] size_t time_column() const;
 
-  /// What turns a column's unit, such as "mm/h", into metres and seconds; 1 if it is not known.
-  [[nodiscard]] double factor(size_t column) const;
+  /// As it is written in brackets, in a row under the header, or at the end of the column's name.
+  [[nodiscard]] std::string unit(size_t column, Quantity quantity) const;
 
   /// All are finite.
   [[nodiscard]] std::vector<double> numbers(size_t column) const;
@@ -48,6 +53,9 @@ class Table {
   [[nodiscard]] std::vector<std::string_view> cells_of(const Row& row) const;
   [[nodiscard]] std::vector<std::string> headings_in(const Row& row) const;
   [[nodiscard]] bool are_units(const std::vector<std::string>& cells) const;
+  [[nodiscard]] bool could_be_header(const Row& row, bool is_last, bool needs_names) const;
+  [[nodiscard]] std::optional<size_t> only_column(
+      const std::string& name, const std::function<bool(const std::string&)>& matches) const;
   void choose_delimiter();
   void find_header(bool needs_names);
   void choose_decimal_mark();
@@ -55,7 +63,7 @@ class Table {
   std::string name_;
   std::string content_;
   std::vector<Row> rows_;
-  std::vector<std::string> names_;
+  std::vector<std::string> labels_;  // the headings, without what is in brackets
   std::vector<std::string> units_;
   size_t width_ = 0;
   char delimiter_ = ' ';
