@@ -72,6 +72,10 @@ TEST_F(FlowCommand, AShownCaseRunsAsAFile) {
   succeed("flow burgers-shock --set time.end=0.1");
   EXPECT_EQ(contents("mine/frame-0001.csv"), contents("burgers-shock/frame-0001.csv"));
   EXPECT_THAT(ador("flow --list").out, HasSubstr("taylor-green"));
+  for (const std::string gamma : {"1.4", "1.6666666666666667"}) {
+    EXPECT_THAT(ador("flow --show sod --set gamma=" + gamma).out,
+                HasSubstr("gamma = " + gamma + "\n"));
+  }
 }
 
 TEST_F(FlowCommand, ReplacesARunOnlyWhenForcedAndThenWhole) {

@@ -84,6 +84,14 @@ Json rows_as_json(const detail::ResultsTable& table) {
   return rows;
 }
 
+// One image's report, and what a folder's summary needs of it.
+struct Outcome {
+  ComparisonReport report;
+  std::vector<detail::Contender> ranking;
+  PeronaMalikOptions settings;
+  bool is_volume = false;
+};
+
 class Compare : public Verb {
  public:
   Description describe() override {
@@ -136,11 +144,11 @@ class Compare : public Verb {
     } else {
       detail::require(!cells_ && edits_.empty(),
                       "--cells and --set are for a case; leave them out for an image");
-      std::vector<detail::Contender> ranking;
-      report = std::filesystem::is_directory(*input_)
-                   ? compare_folder(console, record)
-                   : compare_image(*input_, reference_.value_or(""), folder, console,
-                                   console.progress(), ranking);
+      report =
+          std::filesystem::is_directory(*input_)
+              ? compare_folder(console, record)
+              : compare_image(*input_, reference_.value_or(""), folder, console, console.progress())
+                    .report;
     }
     write_report(report, folder, console);
     record.update({{"input", *input_},
@@ -218,9 +226,8 @@ class Compare : public Verb {
     return {source.page_count(), voxel.value_or(cv::Vec3d(1, 1, 1))};
   }
 
-  ComparisonReport compare_image(const Path& input, const Path& reference, const Path& folder,
-                                 const Console& console, const Progress& progress,
-                                 std::vector<detail::Contender>& ranking) const {
+  [[nodiscard]] Outcome compare_image(const Path& input, const Path& reference, const Path& folder,
+                                      const Console& console, const Progress& progress) const {
     constexpr std::string_view kOnePage = "save the image or the volume to compare on its own";
     detail::ImageSource source(input);
     const detail::Page page = read_stacked(source, kOnePage);
@@ -280,11 +287,12 @@ class Compare : public Verb {
     if (add_ringing_) {
       save(options.reference, options.reference_file, page.info, options.stack, console);
     }
-    for (detail::Contender one : comparison.contenders) {
+    Outcome outcome{report_on(comparison, options, display), comparison.contenders,
+                    options.settings, source.page_count() > 1};
+    for (detail::Contender& one : outcome.ranking) {
       one.shown = one.overview = cv::Mat();
-      ranking.push_back(one);
     }
-    return report_on(comparison, options, display);
+    return outcome;
   }
 
   ComparisonReport compare_folder(Console& console, Json& record) const {
@@ -294,25 +302,27 @@ class Compare : public Verb {
     }
     const Progress progress = console.progress();
     std::vector<std::vector<detail::Contender>> rankings;
-    ComparisonReport summary;
+    Outcome first;
     std::vector<std::pair<std::string, Path>> links;
     for (const Path& image : images) {
       const Path inner = Path("images") / image.filename();
       const Progress share = detail::piece_of(progress, static_cast<int>(rankings.size()),
                                               static_cast<int>(images.size()));
-      const ComparisonReport report =
+      const Outcome outcome =
           compare_image(image, reference_ ? *reference_ / image.filename() : Path(),
-                        *output_ / inner, console, share, rankings.emplace_back());
-      write_report(report, *output_ / inner, console);
+                        *output_ / inner, console, share);
+      rankings.push_back(outcome.ranking);
+      write_report(outcome.report, *output_ / inner, console);
       record["images"].push_back(
-          {{"input", image.string()}, {"results", rows_as_json(report.table)}});
+          {{"input", image.string()}, {"results", rows_as_json(outcome.report.table)}});
       links.emplace_back(image.filename().string(), inner / "index.html");
-      summary.sheet_png = links.size() == 1 ? report.sheet_png : summary.sheet_png;
+      if (links.size() == 1) {
+        first = outcome;
+      }
     }
-    detail::ImageSource first(images[0]);
-    summary.table =
-        table_of(mean_ranking(rankings), settings_.options_for([&] { return range_of(first); }),
-                 first.page_count() > 1);
+    ComparisonReport summary;
+    summary.sheet_png = first.report.sheet_png;
+    summary.table = table_of(mean_ranking(rankings), first.settings, first.is_volume);
     summary.notes = {
         fmt::format("Means over {} images, each with its own settings; those shown are the ones "
                     "with the median kappa.",

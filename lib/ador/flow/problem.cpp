@@ -379,9 +379,8 @@ void complete_initial(Problem& problem) {
 void validate_tracers(const Problem& problem) {
   Setting{"tracers"}.require(problem.tracers.size() <= kMaxTracers, "has ", problem.tracers.size(),
                              " names; the limit is ", kMaxTracers);
-  std::set<std::string> taken{"x", "y", "z", "t",      "pi",   "e",     "rho",  "h", "u",
-                              "v", "w", "p", "energy", "type", "where", kLevel, kBed};
-  taken.insert({"h_u", "h_v"});
+  std::set<std::string> taken{"x", "y", "z",      "t",    "pi",    "e",   "rho", "h",    "u", "v",
+                              "w", "p", "energy", "type", "where", "h_u", "h_v", kLevel, kBed};
   for (const Parameter& parameter : equation_type_of(problem).parameters) {
     taken.emplace(parameter.name);
   }

@@ -105,14 +105,16 @@ std::optional<char> take_full_width(std::string_view& rest) {
 std::string with_plain_symbols(std::string_view text) {
   std::string plain;
   while (!text.empty()) {
-    if (const std::optional<char> sign = take_full_width(text)) {
+    const bool is_ascii = static_cast<unsigned char>(text[0]) < 128;
+    if (const std::optional<char> sign = is_ascii ? std::nullopt : take_full_width(text)) {
       plain += *sign;
-      continue;
+    } else if (const Respelling* found = is_ascii ? nullptr : respelling_at(text, kTypography)) {
+      plain += found->second;
+      text.remove_prefix(found->first.size());
+    } else {
+      plain += text[0];
+      text.remove_prefix(1);
     }
-    const Respelling* found =
-        static_cast<unsigned char>(text[0]) > 127 ? respelling_at(text, kTypography) : nullptr;
-    plain += found != nullptr ? found->second : text.substr(0, 1);
-    text.remove_prefix(found != nullptr ? found->first.size() : 1);
   }
   return plain;
 }

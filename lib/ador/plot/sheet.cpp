@@ -56,9 +56,9 @@ Display::Display(const Page& page)
   if (samples.depth() == CV_8U) {
     range_ = {0, page.info.white()};
   } else if (samples.depth() == CV_16U) {
-    range_ = {0, std::exp2(std::ceil(std::log2(std::max(statistics.highest, 1.0) + 1))) -
-                     1};  // 12 bits in 16, too
-    range_.high = std::min(range_.high, 65535.0);
+    // A camera may fill only 12 of the 16 bits.
+    const double bits = std::ceil(std::log2(std::max(statistics.highest, 1.0) + 1));
+    range_ = {0, std::exp2(bits) - 1};
   }
   if (page.info.min_is_white) {
     std::swap(range_.low, range_.high);

@@ -130,7 +130,7 @@ class RandomCase {
 
   cv::RNG random_;
   bool is_3d_;
-  bool is_planar_;  // or solid
+  bool is_planar_;
   bool has_mass_;
   bool is_scalar_;
   bool is_empty_beyond_ = false;

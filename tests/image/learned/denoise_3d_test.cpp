@@ -210,12 +210,16 @@ TEST(Denoise3d, WhatLiesBeyondTheSamplesClippingLevelStays) {
   EXPECT_NEAR(slices.back().at<float>(20, 20), 4000, 100);
 }
 
-TEST(Denoise3d, AShallowVolumeIsDenoisedThoughItsFirstSliceIsBlank) {
+TEST(Denoise3d, AShallowVolumeIsDenoisedThoughSomeSlicesAreBlank) {
   const Volume clean(3, cv::Mat1f(64, 64, 100.0F));
-  Volume slices = with_noise(clean, 10);
-  slices[0] = clean[0].clone();
-  denoise_3d(slices, slices, {1, 1, 1});
-  EXPECT_LT(cv::norm(slices[2], clean[2]) / 64, 5);
+  for (const std::vector<int>& blanks : {std::vector{0}, {2}, {0, 2}}) {
+    Volume slices = with_noise(clean, 10);
+    for (const int z : blanks) {
+      slices[z] = clean[z].clone();
+    }
+    denoise_3d(slices, slices, {1, 1, 1});
+    EXPECT_LT(cv::norm(slices[1], clean[1]) / 64, 5) << testing::PrintToString(blanks);
+  }
 }
 
 }  // namespace ador::test

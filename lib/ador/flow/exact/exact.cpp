@@ -4,6 +4,7 @@
 #include <opencv2/core.hpp>
 
 #include "ador/core/require.hpp"
+#include "ador/flow/mesh/mesh.hpp"
 
 namespace ador::detail {
 namespace {
@@ -29,17 +30,13 @@ std::optional<std::string> mismatch_at_start(const Problem& problem, Communicato
         const Formula& mass = problem.initial.at(equation.components[0].name);
         initial.copyTo(exact, sampled(mass, problem.grid, cells, 0) == 0);
       }
-      cv::Mat1b is_solid(initial.size(), 0);
-      if (problem.solid.where) {
-        is_solid = sampled(problem.solid.where, problem.grid, cells, 0) != 0;
-      }
-      if (problem.bed) {
-        cv::Mat1d height = sampled(problem.bed.height, problem.grid, cells, 0);
-        std::transform(height.begin(), height.end(), is_solid.begin(), is_solid.begin(),
-                       [](double bed, uchar flag) { return flag != 0 || std::isnan(bed); });
-      }
-      initial.setTo(0, is_solid);
-      exact.setTo(0, is_solid);
+      Mesh mesh(problem.grid);
+      mesh.cover(cells, problem.solid.where, problem.bed);
+      for_each_cell(mesh.has_solid() ? cells : Box(), [&](const Index& cell) {
+        if (mesh.fractions(cell).volume < 1) {
+          initial(cells.stacked_place(cell)) = exact(cells.stacked_place(cell)) = 0;
+        }
+      });
       difference = std::max(difference, largest_in(exact - initial));
       size = std::max(size, cv::norm(initial, cv::NORM_INF));
     }

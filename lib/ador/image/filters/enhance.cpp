@@ -43,8 +43,7 @@ TensorDiffusion choose_operator(const cv::Mat& sample, bool coherence,
                                 double along_edges, EnhanceSummary& used) {
   using namespace detail;
   const TensorKind kind = coherence ? TensorKind::CoherenceEnhancing : TensorKind::EdgeEnhancing;
-  require_not_negative("sigma", options.sigma.value_or(0));
-  require_between("strength", options.strength, 0, 100);
+  require_sigma_and_strength(options.sigma, options.strength);
   const double sigma = options.sigma ? *options.sigma : estimate_noise(sample);
   const double contrast = statistics_of(sample).deviation;
   const EnhanceDefaults usual =

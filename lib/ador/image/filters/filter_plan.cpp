@@ -80,6 +80,11 @@ std::vector<cv::Range> sampled_ranges(int length) {
   return ranges;
 }
 
+void require_sigma_and_strength(std::optional<double> sigma, double strength) {
+  require_not_negative("sigma", sigma.value_or(0));
+  require_between("strength", strength, 0, 100);
+}
+
 cv::Mat joined_pieces(const cv::Mat& image, std::vector<cv::Range> (*ranges_along)(int length)) {
   std::vector<cv::Mat> strips;
   for (const cv::Range rows : ranges_along(image.rows)) {

@@ -40,6 +40,9 @@ FilterPlan plan_by_channels(
 /// The plan for an image that wraps around along x, y or both. Along y it must be given whole.
 FilterPlan wrapped_around(const FilterPlan& plan, std::array<bool, 2> is_periodic);
 
+/// Refuses values that no method takes.
+void require_sigma_and_strength(std::optional<double> sigma, double strength);
+
 /// Whether the default method gives way to Perona-Malik.
 bool is_too_small_to_denoise(cv::Size size);
 

@@ -31,7 +31,7 @@ class OscillationFilter {
  public:
   OscillationFilter(const OscillationOptions& options, const cv::Mat& sample)
       : is_limited_(is_edge_stopping(options.edge)) {
-    require_between("strength", options.strength, 0, 100);
+    require_sigma_and_strength({}, options.strength);
     require_between("iterations", options.iterations.value_or(0), 0, 1e6);
     double usual_step = 1;
     double step_limit = 1;

@@ -70,8 +70,7 @@ PeronaMalikSummary choose_settings(const cv::Mat& image, const PeronaMalikOption
                                    double reach,
                                    const std::function<double(const EdgeFunction&)>& step_limit) {
   detail::require_field(image);
-  detail::require_not_negative("sigma", options.sigma.value_or(0));
-  detail::require_between("strength", options.strength, 0, 100);
+  detail::require_sigma_and_strength(options.sigma, options.strength);
   detail::require_between("iterations", options.iterations.value_or(0), 0, kMaxIterations);
   detail::require_between("regularisation", options.regularisation, 0, 20);
 

@@ -83,11 +83,6 @@ bool is_plainly_sampled(const cv::Mat& sample, DenoiseFindings& found) {
   return found.repeats.area() == 1 && !found.is_mosaic;
 }
 
-void validate(const DenoiseOptions& options) {
-  require_not_negative("sigma", options.sigma.value_or(0));
-  require_between("strength", options.strength, 0, 100);
-}
-
 void DenoiseFindings::add(const DenoiseFindings& other) {
   if (other.sigma > 0) {
     least_sigma = sigma > 0 ? std::min(least_sigma, other.least_sigma) : other.least_sigma;

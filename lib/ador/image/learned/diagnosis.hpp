@@ -32,14 +32,12 @@ bool is_plainly_sampled(const cv::Mat& sample, DenoiseFindings& found);
 FilterPlan plan_as_sampled(const cv::Mat& sample, const DenoiseOptions& options,
                            DenoiseFindings& found);
 
-void validate(const DenoiseOptions& options);
-
 /// `plan_denoise`, for the sample of an image or of a volume, whose first run is `picture`.
 /// `plan_group(part, options, found)` plans for one group of channels.
 template <class Sample, class Tell, class PlanGroup>
 auto plan_each_group(const Sample& sample, const cv::Mat& picture, cv::Size size,
                      const DenoiseOptions& options, const Tell& tell, const PlanGroup& plan_group) {
-  validate(options);
+  require_sigma_and_strength(options.sigma, options.strength);
   if (is_too_small_to_denoise(size)) {
     PeronaMalikSummary used;
     auto plan =

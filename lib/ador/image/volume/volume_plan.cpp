@@ -72,10 +72,13 @@ VolumeSample sample_of_volume(int count, cv::Size size, const cv::Vec3d& spacing
   for (int i = 0; i < run; ++i) {
     cv::vconcat(std::exchange(parts[i], {}), sample.runs[i]);
   }
-  // The noise is measured on the first run. In a shallow volume that is one slice, and may be
-  // blank.
-  if (const SampleStatistics first = statistics_of(sample.runs[0]); first.highest == first.lowest) {
-    std::ranges::reverse(sample.runs);
+  // In a shallow volume a run is one slice, which may be blank, and then says nothing of the noise.
+  const auto is_blank = [](const cv::Mat& one) {
+    const SampleStatistics statistics = statistics_of(one);
+    return statistics.highest == statistics.lowest;
+  };
+  if (!std::ranges::all_of(sample.runs, is_blank)) {
+    std::erase_if(sample.runs, is_blank);
   }
   return sample;
 }

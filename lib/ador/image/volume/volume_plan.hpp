@@ -13,7 +13,7 @@ struct VolumeSample {
   static constexpr int kRun = 4;
 
   /// Pieces of slices from all over the volume, joined into one picture; then the same pieces of
-  /// the next slices, and so on. There are `kRun`, unless the volume has fewer slices.
+  /// the next slices, and so on. There are `kRun`, unless the volume has fewer slices with data.
   std::vector<cv::Mat> runs;
   cv::Size size;      ///< of a slice
   cv::Vec3d spacing;  ///< along x, y and z; the finest is 1

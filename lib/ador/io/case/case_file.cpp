@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <sstream>
 
 #include "ador/io/case/case_document.hpp"
 #include "ador/io/case/case_tables.hpp"
@@ -18,7 +19,9 @@ toml::table parse_source(const CaseSource& source) {
   return parse_case_document(source.text, source.name);
 }
 
-std::string trimmed(const std::string& word) { return std::string(stripped(word)); }
+std::string key_of(const std::string& setting) {
+  return std::string(stripped(setting.substr(0, setting.find('='))));
+}
 
 // Setting one of these from the command line displaces the other.
 void erase_alternative(toml::table& table, std::string_view key) {
@@ -38,8 +41,8 @@ void apply_setting(const std::string& setting, toml::table& root) {
   const size_t equals = setting.find('=');
   require(equals != std::string::npos, "--set ", setting,
           " has no value; write --set table.key=value");
-  std::string key = trimmed(setting.substr(0, equals));
-  const std::string value = trimmed(setting.substr(equals + 1));
+  std::string key = key_of(setting);
+  const std::string value(stripped(std::string_view(setting).substr(equals + 1)));
   toml::table* table = &root;
   std::string path;
   for (size_t dot = key.find('.'); dot != std::string::npos; dot = key.find('.')) {
@@ -116,6 +119,15 @@ void spell_out(const Grid& grid, toml::table& root) {
   table.insert_or_assign("cells", counts);
 }
 
+// Full precision shows 1.4 as 1.3999999999999999, so it is kept for cases that need it.
+std::string text_of(const toml::table& root) {
+  constexpr toml::format_flags kBrief =
+      toml::toml_formatter::default_flags | toml::format_flags::relaxed_float_precision;
+  std::ostringstream brief;
+  brief << toml::toml_formatter(root, kBrief) << '\n';
+  return toml::parse(brief.str()) == root ? brief.str() : text(root, "\n");
+}
+
 // 1 and 1.0 are the same setting.
 // NOLINTNEXTLINE(misc-no-recursion): tables nest.
 bool same(toml::node_view<const toml::node> a, toml::node_view<const toml::node> b) {
@@ -175,8 +187,7 @@ Case read_case(const CaseSource& source, const CaseEdits& edits) {
   toml::table root = parse_source(source);
   // Another method has other keys, so choosing one starts the table afresh.
   for (const std::string& setting : edits.settings) {
-    if (lower_case(trimmed(setting.substr(0, setting.find('=')))) == "scheme.method" &&
-        !stripped(setting).ends_with('=')) {
+    if (lower_case(key_of(setting)) == "scheme.method" && !stripped(setting).ends_with('=')) {
       root.erase("scheme");
     }
   }
@@ -200,7 +211,17 @@ Case read_case(const CaseSource& source, const CaseEdits& edits) {
                    result.problem.time.outputs.end());
     root["time"].as_table()->insert_or_assign("outputs", outputs);
   }
-  result.text = text(root, "\n");
+  result.text = text_of(root);
+  return result;
+}
+
+Case read_case_of_frame(const CaseSource& source) {
+  toml::table root = parse_source(source);
+  if (toml::table* time = root["time"].as_table()) {
+    time->erase("outputs");
+  }
+  Case result = read_tables(root, source);
+  result.text = source.text;
   return result;
 }
 

@@ -64,6 +64,9 @@ CaseSource built_in_case(const std::string& name);
 /// Throws `InvalidArgument`, with file, line and a suggestion, for any mistake.
 Case read_case(const CaseSource& source, const CaseEdits& edits = {});
 
+/// Without its list of output times, which in released frames may run past the end.
+Case read_case_of_frame(const CaseSource& source);
+
 /// The first table or key, outside `[time]`, in which two cases' texts differ; empty if none does.
 std::string first_difference(const std::string& text, const std::string& other);
 

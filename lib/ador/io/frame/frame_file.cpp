@@ -147,12 +147,7 @@ FrameReader::FrameReader(Path path) : path_(std::move(path)) {
   });
 }
 
-Case FrameReader::stored_case() const {
-  // Released frames may hold an output time past the end, which the reader refuses.
-  Case flow = read_case({path_.string(), case_text_}, {{"time.every=1e300"}});
-  flow.text = case_text_;
-  return flow;
-}
+Case FrameReader::stored_case() const { return read_case_of_frame({path_.string(), case_text_}); }
 
 void FrameReader::require_grid(const Grid& grid) const {
   if (cells_ != grid.cells()) {
