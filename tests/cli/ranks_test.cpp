@@ -14,10 +14,10 @@ class RanksCommand : public Sandbox {
 #endif
 
   // The time limit turns ranks that wait for each other into a failure. Naming the transport
-  // saves a search for networks at each start.
+  // saves a search for networks at each start, and mpirun need not wait to kill ranks that failed.
   static std::string mpirun() {
     return "OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_orte_execute_quiet=1 "
-           "OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader "
+           "OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_odls_base_sigkill_timeout=0 "
            "timeout 120 mpirun --allow-run-as-root --oversubscribe ";
   }
 
