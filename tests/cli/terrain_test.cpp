@@ -53,21 +53,35 @@ TEST_F(TerrainCommand, AnAsciiGridIsPlacedByItsHeaderHoweverThatIsWritten) {
 
 TEST_F(TerrainCommand, ATableIsReadAsItWasSavedInMetresAndSeconds) {
   EXPECT_DOUBLE_EQ(level_at(4), 1.7);
-  for (const char* table :
-       {"0,1\n120,2\n", ",level,time\n0,1,0\n1,2,120\n", "Tide at the pier\n0 1\n120 2\n",
-        "t (min);level [cm]\n0;100,0\n2;200,0\n", "time (min) level (mm)\n0 1000\n2 2000\n",
-        "time (min),level (cm),notes\n0,100,\n2,200,peak\n", "time,level\nmin,cm\n0,100\n2,200\n",
-        "time_min,level_cm\n0,100\n2,200\n", "Time in minutes;Level in mm\n0;1000\n2;2000\n",
-        "t / h,level / cm\n0,100\n0.05,250\n", "LevelCm,T,TimeMin\n100,9,0\n200,8,2\n",
-        "hours level_min\n0 1\n0.05 2.5\n", "\"Time..min.\",\"h\"\n0,1\n2,2\n",
-        "time,level\n[min],[cm]\n0,100\n2,200\n", "t,level (min)\n0,1\n120,2\n",
-        "Elapsed (s),level,T\n0,1,14\n120,2,15\n",
-        "時間（ｍｉｎ），水位［cm］\n０，１００\n２，２００\n"}) {
+  for (const char* table : {"0,1\n120,2\n",
+                            ",level,time\n0,1,0\n1,2,120\n",
+                            "Tide at the pier\n0 1\n120 2\n",
+                            "t (min);level [cm]\n0;100,0\n2;200,0\n",
+                            "time (min) level (mm)\n0 1000\n2 2000\n",
+                            "time (min),level (cm),notes\n0,100,\n2,200,peak\n",
+                            "time,level\nmin,cm\n0,100\n2,200\n",
+                            "time_min,level_cm\n0,100\n2,200\n",
+                            "Time in minutes;Level in mm\n0;1000\n2;2000\n",
+                            "t / h,level / cm\n0,100\n0.05,250\n",
+                            "LevelCm,T,TimeMin\n100,9,0\n200,8,2\n",
+                            "hours level_min\n0 1\n0.05 2.5\n",
+                            "\"Time..min.\",\"h\"\n0,1\n2,2\n",
+                            "time,level\n[min],[cm]\n0,100\n2,200\n",
+                            "t,level (min)\n0,1\n120,2\n",
+                            "time,level\nmin,cm\nSmp,Avg\n0,100\n2,200\n",
+                            "Elapsed (min),level (cm)\nZeit,Pegel\n0,100\n2,200\n",
+                            "Time,UTC\nInterval (h),5\nelapsed_min,level_cm\n0,100\n2,200\n",
+                            "Time,UTC\nelapsed,level_cm\n0,100\n120,200\n",
+                            "site,time,level,flag,note\npier,0,1,ok,start\npier,120,2\n",
+                            "Elapsed (s),level,T\n0,1,14\n120,2,15\n",
+                            "時間（ｍｉｎ），水位［cm］\n０，１００\n２，２００\n"}) {
     put("tide.txt", table);
     EXPECT_DOUBLE_EQ(level_at(60), 1.5) << table;
   }
   put("tide.txt", "t,level\n0,1\n5,9\nNaN,NaN\n10,1\n30,1\n");
   EXPECT_THAT(refusal([] { bay(); }), HasSubstr("tide.txt:4:"));
+  put("tide.txt", "t,level,notes\n0,n/a,start\n10,1\n30,1\n");
+  EXPECT_THAT(refusal([] { bay(); }), HasSubstr("tide.txt:2: 'n/a'"));
   put("tide.txt", "0 1\n5 2\n");
   EXPECT_THAT(succeed("flow bay.toml")["warnings"][0].get<std::string>(),
               HasSubstr("t from 0 to 5"));

@@ -1,6 +1,7 @@
 #include "ador/io/fields/table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -113,6 +114,37 @@ bool has_name(const std::vector<std::string>& headings, std::string_view name) {
                              [&](const std::string& one) { return column_name(one) == name; });
 }
 
+// T is a temperature.
+bool is_named(std::string_view label, std::string_view axis) {
+  return label != "T" && name_before_unit(label, Quantity::Time) == axis;
+}
+
+bool is_axis(std::string_view heading) {
+  return std::ranges::any_of(std::array{"x", "t", "time"},
+                             [&](const char* axis) { return is_named(label_of(heading), axis); });
+}
+
+bool has_unit(std::string_view heading, Quantity quantity) {
+  return start_of_unit(heading, quantity) < heading.size();
+}
+
+// Such as "Smp, Avg", which a logger writes under its header.
+bool is_bare(const std::vector<std::string>& headings) {
+  return std::ranges::none_of(headings, [](const std::string& one) {
+    return is_axis(one) || has_unit(one, Quantity::Time) || has_unit(one, Quantity::Value) ||
+           !bracketed_in(one).empty();
+  });
+}
+
+// "Interval (min), 10" is a note, and no header.
+bool tells_of_time(const std::vector<std::string>& headings) {
+  const auto starts_with_digit = [](const std::string& one) {
+    return one.find_first_of(kDigits) == 0;
+  };
+  return std::ranges::none_of(headings, starts_with_digit) &&
+         (std::ranges::any_of(headings, is_axis) || has_unit(headings[0], Quantity::Time));
+}
+
 // A header that was lined up by eye: each heading ends with its unit, a tab or two spaces.
 std::vector<std::string> spaced_headings(std::string_view line) {
   std::vector<std::string> headings;
@@ -220,9 +252,9 @@ bool Table::could_be_header(const Row& row, bool is_last, bool needs_names) cons
                                   : needs_names && (is_last || has_name(headings, "x"));
 }
 
-// The data start at the first row that is mostly numbers, unless a header follows it closely. Of
-// the rows before, the header is the one that names x, or else the last.
-void Table::find_header(bool needs_names) {
+// The data start at the first row that is mostly numbers, or has one under x or the time, unless
+// a header follows it closely.
+std::vector<Table::Row>::const_iterator Table::find_data() const {
   const auto pattern_of = [&](const Row& row) {
     std::string pattern;
     for (const std::string_view cell : cells_of(row)) {
@@ -232,12 +264,6 @@ void Table::find_header(bool needs_names) {
     }
     return pattern;
   };
-  const auto is_data = [&](const Row& row) {
-    const std::string pattern = pattern_of(row);
-    return !is_comment(row.text) && !pattern.empty() &&
-           2 * std::ranges::count(pattern, 'n') >= std::ssize(pattern);
-  };
-  auto first = std::ranges::find_if(rows_, is_data);
   const auto is_title = [&](auto row) {
     const auto last = std::min(row + 4, rows_.end());
     return std::any_of(row + 1, last, [&](const Row& later) {
@@ -245,17 +271,40 @@ void Table::find_header(bool needs_names) {
              pattern_of(later).size() >= pattern_of(*row).size() && &later != &rows_.back();
     });
   };
-  while (first != rows_.end() && is_title(first)) {
-    first = std::find_if(first + 1, rows_.end(), is_data);
+  size_t axis = std::string::npos;
+  for (auto row = rows_.begin(); row != rows_.end(); ++row) {
+    const std::string pattern = pattern_of(*row);
+    const bool is_data = 2 * std::ranges::count(pattern, 'n') >= std::ssize(pattern) ||
+                         (axis < pattern.size() && pattern[axis] == 'n');
+    if (is_data && !pattern.empty() && !is_comment(row->text) && !is_title(row)) {
+      return row;
+    }
+    // Between spaces, the words of a title would pass for headings.
+    const std::vector<std::string_view> cells = cells_of(*row);
+    if (const auto found = std::ranges::find_if(cells, is_axis);
+        found != cells.end() && delimiter_ != ' ') {
+      axis = found - cells.begin();
+    }
   }
+  return rows_.end();
+}
+
+// Of the rows before the data, the header is the one that names x, or else the last. A bare row
+// does not displace one that tells of time.
+void Table::find_header(bool needs_names) {
+  const auto first = find_data();
   detail::require(first != rows_.end(), "'", name_, "' has no rows of numbers; save it as CSV");
   width_ = cells_of(*first).size();
-  for (auto row = rows_.begin(); row != first; ++row) {
+  bool has_time = false;
+  for (auto row = rows_.cbegin(); row != first; ++row) {
     const std::vector<std::string> headings = headings_in(*row);
     if (are_units(headings)) {
       std::ranges::transform(headings, units_.begin(),
                              [](const std::string& cell) { return stripped(cell, "()[] "); });
-    } else if (!has_name(labels_, "x") && could_be_header(*row, row + 1 == first, needs_names)) {
+      has_time = true;
+    } else if (!has_name(labels_, "x") && could_be_header(*row, row + 1 == first, needs_names) &&
+               (needs_names || !has_time || !is_bare(headings))) {
+      has_time = tells_of_time(headings);
       labels_.resize(headings.size());
       units_.resize(headings.size());
       std::ranges::transform(headings, labels_.begin(), label_of);
@@ -304,11 +353,8 @@ std::optional<size_t> Table::find_values(const std::string& name) const {
 
 size_t Table::time_column() const {
   for (const char* name : {"time", "t"}) {
-    const auto is_named = [&](const std::string& label) {
-      // T is a temperature.
-      return label != "T" && name_before_unit(label, Quantity::Time) == name;
-    };
-    if (const std::optional<size_t> column = only_column(name, is_named)) {
+    const auto matches = [&](const std::string& label) { return is_named(label, name); };
+    if (const std::optional<size_t> column = only_column(name, matches)) {
       return *column;
     }
   }

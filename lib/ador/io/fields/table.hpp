@@ -56,6 +56,7 @@ class Table {
   [[nodiscard]] bool could_be_header(const Row& row, bool is_last, bool needs_names) const;
   [[nodiscard]] std::optional<size_t> only_column(
       const std::string& name, const std::function<bool(const std::string&)>& matches) const;
+  [[nodiscard]] std::vector<Row>::const_iterator find_data() const;
   void choose_delimiter();
   void find_header(bool needs_names);
   void choose_decimal_mark();
