@@ -7,6 +7,7 @@
 
 #include "ador/core/names.hpp"
 #include "ador/core/reporting.hpp"
+#include "ador/core/require.hpp"
 #include "ador/core/tiles.hpp"
 #include "ador/diffusion/edge_catalogue.hpp"
 #include "ador/formula/parser.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "ador/core/names.hpp"
+#include "ador/core/require.hpp"
 #include "ador/io/image/page.hpp"
 
 namespace ador::cli {

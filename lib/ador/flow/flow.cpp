@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "ador/core/names.hpp"
+#include "ador/core/require.hpp"
 #include "ador/flow/picture.hpp"
 #include "ador/flow/stored_field.hpp"
 #include "ador/flow/time/simulation.hpp"

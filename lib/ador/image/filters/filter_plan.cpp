@@ -7,6 +7,7 @@
 #include "ador/core/channels.hpp"
 #include "ador/core/output.hpp"
 #include "ador/core/reporting.hpp"
+#include "ador/core/require.hpp"
 
 namespace ador::detail {
 
