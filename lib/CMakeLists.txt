@@ -42,6 +42,9 @@ set(ador_simd_targets
 set(ador_simd_targets ${ador_simd_targets} PARENT_SCOPE)
 target_compile_definitions(ador PRIVATE ${ador_simd_targets})
 
+# Reading these again for each source would take longer than compiling most of them.
+target_precompile_headers(ador PRIVATE <opencv2/core.hpp> <Eigen/Core>)
+
 # Highway compiles a SIMD file by including it once for each target, so it must stand alone.
 get_target_property(sources ador SOURCES)
 foreach(source IN LISTS sources)
