@@ -12,8 +12,6 @@ from manual import BUILD, PAGES, ROOT, WALKTHROUGHS, samples, shell
 
 # tools/check runs the first two itself; the rest need root, data sets or a long time.
 NOT_RUN = ("tools/", "pip install", "sudo ", "python tools/fit/", "clang++ ", "build/fuzz ")
-# tests/compatibility runs this command, which takes most of a minute.
-NOT_RUN += ("ador paper -o paper",)
 
 ENVIRONMENT = {
     "PATH": f"{BUILD}:{os.environ['PATH']}",
