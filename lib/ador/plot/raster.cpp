@@ -51,7 +51,7 @@ cv::Mat rasterise(const std::string& svg, double zoom) {
   return drawing([&] {
     const vips::VImage image = vips_load(
         "svgload_source", svg, vips::VImage::option()->set("scale", zoom)->set("unlimited", true));
-    return to_mat(image.flatten(vips::VImage::option()->set("background", std::vector{255.0})));
+    return to_mat(image.extract_band(0, vips::VImage::option()->set("n", 3)));
   });
 }
 

@@ -11,7 +11,7 @@ std::string encode_png(const cv::Mat& samples);
 /// The same as a JPEG file, for pictures whose exact pixels do not matter.
 std::string encode_jpeg(const cv::Mat& samples);
 
-/// Draws an SVG document on white, as 8-bit RGB, with `zoom` pixels to its unit.
+/// Draws an SVG document that has its own background, as 8-bit RGB, with `zoom` pixels to its unit.
 cv::Mat rasterise(const std::string& svg, double zoom = 1);
 
 /// Equal 8-bit RGB pictures as the bytes of a looping GIF file.
