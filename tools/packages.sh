@@ -15,7 +15,8 @@
   model_packages=(python3-torch python3-pytest)
   python_packages=(python3-venv python3-dev)
   packaging_packages=(git clang dpkg-dev file groff-base)
-  lint_packages=(clang-format clang-tidy shellcheck)
+  # Earlier versions of clang-tidy spend most of their time in other libraries' headers.
+  lint_packages=(clang-format clang-tidy-22 shellcheck)
 }
 
 fail_for_want_of() {

@@ -41,6 +41,7 @@ class Sandbox : public testing::Test {
 
   /// A shell command, in which `$ador` is the program.
   [[nodiscard]] Outcome shell(const std::string& command) const {
+    // NOLINTNEXTLINE(bugprone-command-processor): tests use the program as its users do.
     const int status = std::system(
         ("ador=" + shell_word(ADOR_PROGRAM) + "; (" + command + ") >../out 2>../err").c_str());
     return {WEXITSTATUS(status), contents(root_ / "out"), contents(root_ / "err")};

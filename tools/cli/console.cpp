@@ -39,7 +39,7 @@ void Console::catch_interrupts() {
 void Console::say(std::string_view line) {
   if (!quiet && !json && communicator_.is_root()) {
     clear_bar();
-    std::cout << line << std::endl;
+    std::cout << line << '\n' << std::flush;
   }
 }
 

@@ -102,7 +102,7 @@ int run_program(std::span<char*> arguments) {
   }
   console.clear_bar();
   if (console.json && communicator->is_root()) {
-    std::cout << record.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
+    std::cout << record.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
   }
   if (!std::cout.flush() && status == EXIT_SUCCESS) {
     console.complain("cannot write to standard output; free some space, or send it elsewhere");

@@ -1,7 +1,9 @@
 #include "ador/core/mpi/mpi_communicator.hpp"
 
+#include <charconv>
 #include <chrono>
 #include <cstdlib>
+#include <cstring>
 #include <thread>
 
 #include "ador/core/require.hpp"
@@ -17,7 +19,9 @@ namespace {
 int announced(std::initializer_list<const char*> names, int otherwise) {
   for (const char* name : names) {
     if (const char* value = std::getenv(name)) {
-      return std::atoi(value);
+      int number = otherwise;
+      std::from_chars(value, value + std::strlen(value), number);
+      return number;
     }
   }
   return otherwise;

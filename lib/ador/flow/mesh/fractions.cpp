@@ -126,6 +126,7 @@ class CellLattice {
     };
     visit(seed);
     for (size_t done = 0; done < part.size();) {
+      // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `visit` may move `part`.
       const Index point = part[done++];
       for (int axis = 0; axis < grid_.dimensions; ++axis) {
         visit(point - unit(axis));

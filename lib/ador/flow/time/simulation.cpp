@@ -26,9 +26,9 @@ constexpr double kMaxFixedStepCfl = 10;
 constexpr double kMaxVacuumFraction = 1e-5;
 constexpr double kMinVacuumFraction = 1e-12;
 
-const Problem& validated(const Problem& problem) {
+Stepping validated_stepping(const Problem& problem) {
   validate(problem);
-  return problem;
+  return stepping_of(problem);
 }
 
 Projector projection_for(const System& system) {
@@ -46,7 +46,7 @@ bool conserves_totals(const Problem& problem) {
 
 Simulation::Simulation(Problem problem, const SimulationOptions& options)
     : communicator_(*options.communicator),
-      stepping_(stepping_of(validated(problem))),
+      stepping_(validated_stepping(problem)),
       forcing_(problem, problem.time.dt ? 1 : problem.time.cfl.value_or(stepping_.default_cfl)) {
   communicator_.collectively([&] {
     // Three states: this one, the next, and room for a frame.

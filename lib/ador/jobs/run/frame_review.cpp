@@ -23,10 +23,10 @@ std::vector<int> spread_over(const std::map<int, double>& times, size_t most) {
   for (const auto& [number, time] : times) {
     all.push_back(number);
   }
-  std::vector<int> chosen;
   const size_t count = std::min(most, all.size());
+  std::vector<int> chosen(count);
   for (size_t i = 0; i < count; ++i) {
-    chosen.push_back(all[count == 1 ? 0 : i * (all.size() - 1) / (count - 1)]);
+    chosen[i] = all[count == 1 ? 0 : i * (all.size() - 1) / (count - 1)];
   }
   return chosen;
 }

@@ -117,7 +117,9 @@ class JpegReader : public ImageReader {
 
  private:
   void read_header() {
-    std::rewind(file_.get());
+    if (std::fseek(file_.get(), 0, SEEK_SET) != 0) {
+      throw Unsupported("it cannot be read twice, as a pipe cannot; save it to a file first");
+    }
     jpeg_stdio_src(&jpeg_, file_.get());
     jpeg_read_header(&jpeg_, TRUE);
   }

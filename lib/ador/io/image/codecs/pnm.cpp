@@ -50,7 +50,8 @@ class PnmReader : public ImageReader {
     // In a file of bits, 1 is black.
     const double white = info.pages[0].white();
     rows.convertTo(rows, -1, is_bits_ ? -white : white / largest_, is_bits_ ? white : 0);
-    if ((rows_left_ -= rows.rows) == 0 && skip_spaces() == 'P') {
+    rows_left_ -= rows.rows;
+    if (rows_left_ == 0 && skip_spaces() == 'P') {
       throw Unsupported("it holds several pictures; split it first, with pamsplit");
     }
   }

@@ -128,12 +128,12 @@ class OmeImage {
     return std::min<double>(1.0 * axes_[0].length * axes_[1].length * axes_[2].length, INT32_MAX);
   }
 
-  int place_run(double plane, int page, double count, int series,
+  int place_run(double first, int page, double count, int series,
                 std::vector<PageInfo>& pages) const {
     const std::optional<cv::Vec3d> spacing = ome_spacing(pixels_);
-    for (const double end = std::min(plane + count, planes());
-         plane < end && page < std::ssize(pages); ++plane, ++page) {
-      PagePosition position = position_in(axes_, static_cast<int>(plane), series);
+    const double end = std::min(first + count, planes());
+    for (int i = 0; first + i < end && page < std::ssize(pages); ++i, ++page) {
+      PagePosition position = position_in(axes_, static_cast<int>(first + i), series);
       position.series += position.slice % folded_;
       pages[page].position = position;
       pages[page].spacing = spacing;

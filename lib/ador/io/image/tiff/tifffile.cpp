@@ -51,6 +51,7 @@ std::optional<std::vector<PageAxis>> page_axes(const Shaped& shaped, const PageI
   }
   const std::string names = axes_in(shaped);
   std::vector<PageAxis> axes;
+  axes.reserve(names.size());
   for (size_t i = 0; i < names.size(); ++i) {
     axes.push_back({names[i], shaped["shape"][i].get<int>()});
   }
