@@ -16,7 +16,7 @@ target_compile_definitions(ador_tests PRIVATE ADOR_PROGRAM="$<TARGET_FILE:ador_p
                            ADOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}" $<$<TARGET_EXISTS:MPI::MPI_C>:ADOR_MPI>)
 # The work is in the library; optimising the tests would only slow their build.
 target_compile_options(ador_tests PRIVATE -O0)
-set_target_properties(ador_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+set_target_properties(ador_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 add_dependencies(ador_tests ador_program)
 
 gtest_discover_tests(ador_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
