@@ -17,6 +17,19 @@ TEST(PeronaMalik, DefaultsServeEveryEdgeFunctionAndNoiseLevel) {
   }
 }
 
+// Edges amplify errors, so an exponential that is good enough for one step may not be for many.
+TEST(PeronaMalik, EightBitsStayWithinALevelOfDoublesOverManySteps) {
+  const cv::Mat noisy = as_depth(with_noise(scene({160, 128}, 3), 25), CV_8U);
+  const PeronaMalikOptions options{.edge = Edge::Exponential, .kappa = 25, .iterations = 200};
+  cv::Mat expected;
+  perona_malik(as_depth(noisy, CV_64F), expected, options);
+  on_every_simd_target([&] {
+    cv::Mat result;
+    perona_malik(noisy, result, options);
+    EXPECT_LT(distance(result, expected), 1);
+  });
+}
+
 TEST(PeronaMalik, DefaultsDoNotDependOnUnitsOrOrientation) {
   const cv::Mat noisy = as_depth(with_noise(scene({160, 128}, 3), 12), CV_8U);
   cv::Mat expected;
